@@ -1,0 +1,1 @@
+"""Tables, listings and figures of a clinical study report, from SDTM."""

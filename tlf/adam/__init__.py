@@ -1,0 +1,1 @@
+"""Analysis datasets, and the rules that they share."""

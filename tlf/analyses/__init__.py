@@ -1,0 +1,1 @@
+"""Analysis datasets and an output's settings in, unrounded results out."""

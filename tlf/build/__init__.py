@@ -1,0 +1,1 @@
+"""Choosing outputs, running them, and the manifest."""

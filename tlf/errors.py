@@ -1,0 +1,59 @@
+"""The errors and warnings that users see. Each names the file, the place and the cause."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+
+class TlfError(Exception):
+    """A problem that the user can mend. Printed without a traceback."""
+
+    exit_status = 1
+
+
+class UsageError(TlfError):
+    """The call is wrong."""
+
+    exit_status = 2
+
+
+class DefinitionError(TlfError):
+    """The study definition or a template is wrong."""
+
+    exit_status = 2
+
+
+class DataError(TlfError):
+    """The data cannot be read, or cannot be right."""
+
+
+class MissingData(DataError):
+    """A domain, variable or look-up file was not delivered. Only what needs it is left out."""
+
+
+def suggest(name: str, valid: Iterable[str], *, listed: int = 12) -> str:
+    """A sentence that offers the nearest valid name, or all of them where they are few. It starts with a space."""
+    names = {option.casefold(): option for option in valid}
+    if nearest := get_close_matches(name.casefold(), names, n=1):
+        return f" Did you mean {names[nearest[0]]}?"
+    if 0 < len(names) <= listed:
+        return f" Choose from: {', '.join(names.values())}."
+    return ""
+
+
+def examples(values: Iterable[object], *, most: int = 3) -> str:
+    """The first few of `values`, for a message: `a, b, c and 4 more`."""
+    texts = [str(value) for value in values]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+@dataclass
+class Log:
+    """The warnings of one run, in order, each once."""
+
+    warnings: list[str] = field(default_factory=list)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)

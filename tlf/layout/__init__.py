@@ -1,0 +1,1 @@
+"""Results and a shell in, a frozen table and its pages out."""

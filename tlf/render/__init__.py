@@ -1,0 +1,1 @@
+"""Pages to RTF or DOCX, and figures to PNG."""

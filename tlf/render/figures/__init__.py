@@ -1,0 +1,1 @@
+"""Figures: module `x` draws the outputs of analysis `x`."""

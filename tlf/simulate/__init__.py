@@ -1,0 +1,1 @@
+"""Seeded SDTM from a study's design."""

@@ -1,0 +1,1 @@
+"""The study definition: typed models, and their loading from TOML. Imports nothing heavy."""

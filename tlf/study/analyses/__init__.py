@@ -1,0 +1,1 @@
+"""The settings of each analysis: module `x` holds the `Settings` that `tlf.analyses.x` takes."""
