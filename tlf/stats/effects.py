@@ -37,7 +37,7 @@ class Effects:
         self._kept = independent_columns(products)
         self.matrix = full[:, self._kept]
         spans = np.linalg.solve(products[np.ix_(self._kept, self._kept)], products[self._kept])
-        self._unknowable = _null_space(spans)
+        self._unknowable = _null_space(floats(spans))
 
     def mean_contrast(self, cell: Cell, minus: Cell | None = None) -> Floats:
         """The weights of a least-squares mean, or of the difference of two.

@@ -77,7 +77,7 @@ def _risk_table(times: Floats, events: Flags, groups: Integers, group_count: int
 
 def _weights(at_risk: Floats, failing: Floats, rho: float, gamma: float) -> Floats:
     before = np.append(1.0, np.cumprod(1 - failing / at_risk)[:-1])
-    return before**rho * (1 - before) ** gamma
+    return np.asarray(before**rho * (1 - before) ** gamma)
 
 
 def _score(at_risk: Floats, failing: Floats, rho: float, gamma: float) -> tuple[Floats, Floats]:
