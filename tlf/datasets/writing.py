@@ -12,8 +12,13 @@ from tlf.datasets.xpt_writer import write_xpt
 from tlf.errors import TlfError, UsageError
 
 
+def _holds_whole_numbers(column: pl.Series) -> bool:
+    return column.dtype.is_float() and ((column == column.floor()) & (column.abs() < 2.0**53)).all()
+
+
 def _write_csv(dataset: Dataset, path: Path, name: str) -> None:
-    dataset.frame.write_csv(path, datetime_format="%Y-%m-%dT%H:%M:%S%.f", time_format="%H:%M:%S%.f")
+    whole = [column.cast(pl.Int64) for column in dataset.frame if _holds_whole_numbers(column)]
+    dataset.frame.with_columns(whole).write_csv(path, datetime_format="%Y-%m-%dT%H:%M:%S%.f", time_format="%H:%M:%S%.f")
 
 
 WRITERS: dict[str, Callable[[Dataset, Path, str], None]] = {

@@ -92,7 +92,7 @@ def _ibm_floats(column: pl.Series) -> Bytes:
     bits |= (power_of_16 + 64 + 128 * (values < 0)).astype(np.uint64) << np.uint64(56)
     bits[(values == 0) | (power_of_16 < -64)] = 0
     bits[np.isnan(values)] = ord(".") << 56
-    return bits.astype(">u8").view(np.uint8).reshape(-1, 8)
+    return np.frombuffer(bits.astype(">u8").tobytes(), np.uint8).reshape(-1, 8)
 
 
 def _header(kind: str, numbers: str = "0" * 30) -> bytes:
