@@ -1,0 +1,43 @@
+"""ADSL: a record for each subject, with the planned and the actual arm and the population flags."""
+
+import polars as pl
+
+from tlf.adam.derived import PARENT, ROW, Derived
+from tlf.adam.workspace import Workspace
+from tlf.errors import DataError, examples
+from tlf.study.datasets.subjects import Settings
+from tlf.study.definition import Study
+from tlf.study.variables import Variable
+
+
+def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
+    subjects = workspace.get("DM", ["USUBJID"], settings.where, f"datasets.{name}.where")
+    if blank := subjects["USUBJID"].null_count():
+        raise DataError(f"DM has {blank} records without a USUBJID.")
+    if len(twice := subjects.filter(pl.col("USUBJID").is_duplicated())["USUBJID"].unique(maintain_order=True)):
+        raise DataError(f"DM has more than one record for {examples(twice)}.")
+    variables = _arms(workspace.study, settings)
+    for population in workspace.study.populations.values():
+        variables[population.flag] = Variable(label=f"{population.label} Flag", flag=population.where)
+    return Derived(subjects.rename({ROW: PARENT}).sort("USUBJID"), parent="DM", variables=variables)
+
+
+def _arms(study: Study, settings: Settings) -> dict[str, Variable]:
+    arms = list(enumerate(study.arms, start=1))
+    planned = " ".join(f"WHEN UPPER({settings.arm_from}) = {_quoted(arm.code.upper())} THEN {n}" for n, arm in arms)
+    treated = " ".join(f"WHEN ({arm.treated}) THEN {n}" for n, arm in arms if arm.treated)
+    actual = f"CASE WHEN TRTSDT IS NULL THEN NULL {treated} ELSE TRT01PN END"
+    return {
+        "TRT01P": Variable(
+            label="Planned Treatment for Period 01", cases={arm.label: f"TRT01PN = {n}" for n, arm in arms}
+        ),
+        "TRT01PN": Variable(label="Planned Treatment for Period 01 (N)", value=f"CASE {planned} END"),
+        "TRT01A": Variable(
+            label="Actual Treatment for Period 01", cases={arm.label: f"TRT01AN = {n}" for n, arm in arms}
+        ),
+        "TRT01AN": Variable(label="Actual Treatment for Period 01 (N)", value=actual),
+    }
+
+
+def _quoted(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"

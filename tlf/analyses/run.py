@@ -1,0 +1,42 @@
+"""From an output's settings to its results."""
+
+from importlib import import_module
+
+from tlf.adam.workspace import Workspace
+from tlf.analyses.context import Context
+from tlf.analyses.results import Basis, Results
+from tlf.study.definition import TOTAL
+from tlf.study.output import Output, Trigger
+
+
+def compute_results(workspace: Workspace, output: Output) -> Results:
+    """The results of an output, computed once however many outputs draw on them."""
+    return workspace.once(("results", output.model_dump_json()), output.id, lambda: _compute(workspace, output))
+
+
+def _compute(workspace: Workspace, output: Output) -> Results:
+    context = Context(workspace, output)
+    if output.trigger is None or _check_trigger(context, output.trigger):
+        if output.kind != "listing":
+            context.count_population()
+        import_module(f"tlf.analyses.{output.analysis}").analyse(context, output)
+    return context.results
+
+
+def _check_trigger(context: Context, trigger: Trigger) -> bool:
+    pooled = {"population": trigger.population, "subset": None, "arms": [], "group": None}
+    everyone = Context(context.workspace, context.output.model_copy(update=pooled)).population
+    meeting = context.narrowed(everyone, trigger.where, "trigger.where")
+    n, total = meeting.frame.height, everyone.frame.height
+    if trigger.above is not None:
+        met = n * 100 > trigger.above * total
+    else:
+        met = total > 0 and n * 100 >= (trigger.at_least or 0) * total
+    everybody = Basis(everyone, {"arm": TOTAL}, "Number of subjects")
+    basis = Basis(meeting, {"arm": TOTAL}, "Number of subjects", everybody)
+    context.results.sources["ADSL"] = None
+    context.results.add({"trigger": 1}, everybody, total=total)
+    context.results.add(
+        {"trigger": 1}, basis, n=n, percent=100 * n / total if total else None, decision="Met" if met else "Not met"
+    )
+    return met

@@ -1,0 +1,5 @@
+from tlf.study.model import Model
+
+
+class Endpoint(Model):
+    label: str

@@ -1,0 +1,5 @@
+from tlf.study.model import Model
+
+
+class Response(Model):
+    label: str
