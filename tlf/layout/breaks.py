@@ -34,6 +34,8 @@ class Breaker:
         self.rows = list(table.rows)
         self.placed = [self._place(row) for row in shown]
         self.heights = [_height(row) for row in self.placed]
+        self.remainders: set[int] = set()
+        """The rows that are the second part of a row that was cut."""
         self.start = 0
         self.open: list[Row] = []
         """The last row of the pages so far, after the rows that it belongs to."""
@@ -69,7 +71,8 @@ class Breaker:
         """The top of a page that starts at a row: the groups that run over, then the row with all its keys."""
         row = self.rows[index]._replace(space_before=False)
         groups = [group for group in self._open_after(index) if self._depth(group) < self._depth(row)]
-        if index and row.cells[0] and repeated_keys(row, self.rows[index - 1], self.keys):
+        runs_over = index in self.remainders or (index and repeated_keys(row, self.rows[index - 1], self.keys))
+        if runs_over and row.cells[0] and self.table.columns[0].key:
             row = continued(row)
         labels = [continued(group)._replace(heading=True) for group in groups if group.cells[0]]
         return [self._place(each) for each in (*labels, row)]
@@ -130,6 +133,7 @@ class Breaker:
                 head[place], rest[place] = "\n".join(each[:taken]), "\n".join(each[taken:])
         parts = [row._replace(cells=tuple(head)), row._replace(cells=tuple(rest), space_before=False, new_page=True)]
         shown = without_repeats([*self.rows[max(index - 1, 0) : index], *parts], self.keys)[-2:]
+        self.remainders.add(index + 1)
         self.rows[index : index + 1] = parts
         self.placed[index : index + 1] = placed = [self._place(part) for part in shown]
         self.heights[index : index + 1] = map(_height, placed)
