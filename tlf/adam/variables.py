@@ -46,7 +46,11 @@ def derive_variable(
         numeric = name.endswith("DT") or isinstance(rule.default, float)
         height = workspace.derived(dataset).frame.height
         values = pl.repeat(None, height, dtype=pl.Float64 if numeric else pl.String, eager=True)
-    return _finished(values, name, rule, key)
+    values = _finished(values, name, rule, key)
+    if rule.warn_missing and values.null_count():
+        who = workspace.get(dataset)["USUBJID"].filter(values.is_null()).unique(maintain_order=True)
+        workspace.warn(f"{dataset}.{name} is missing for {examples(who)}: {rule.warn_missing}")
+    return values
 
 
 def _values(ws: Workspace, dataset: str, name: str, rule: Variable, earlier: Earlier, key: str) -> pl.Series | None:

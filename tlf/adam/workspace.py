@@ -17,6 +17,7 @@ from tlf.sdtm.dates import complete_date, date_time
 from tlf.sdtm.store import Sdtm
 from tlf.study.datasets.domain import Settings as DomainSettings
 from tlf.study.definition import Cutoff, Study
+from tlf.study.output import Output
 from tlf.study.variables import DatasetSettings, Variable
 
 T = TypeVar("T")
@@ -138,6 +139,12 @@ class Workspace:
             return self.cutoff and self.cutoff.date
         cutoff = self.cutoff
         return self.once("cutoff", "the cut-off", lambda: self.at(None)._day_of_event(cutoff))
+
+    def cutoff_of(self, output: Output, sources: Iterable[str]) -> datetime.date | None:
+        """The cut-off that an output's page names: none where the plan cuts none of the datasets that it draws on."""
+        workspace = self.at(self.study.looks[output.cutoff]) if output.cutoff else self
+        cut = workspace.cutoff and workspace.cutoff.datasets
+        return None if cut and set(cut).isdisjoint(sources) else workspace.cutoff_date
 
     def _day_of_event(self, cutoff: Cutoff) -> datetime.date:
         flag = f" AND {self.study.populations[cutoff.population].flag} = 'Y'" if cutoff.population else ""

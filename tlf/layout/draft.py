@@ -60,10 +60,14 @@ class Draft:
         *,
         spans: Sequence[str] = (),
         n: bool = False,
+        unit: str = "",
         align: Align = "decimal",
         **keys: Key,
     ) -> str:
-        """A column of the results with these keys. With `n`, the heading that names its arm shows the arm's N."""
+        """A column of the results with these keys. With `n`, the heading that names its arm shows the arm's N.
+
+        `unit`, such as "n (%)", goes under the heading and is no part of the column's name in the results file.
+        """
         if self._rows:
             raise DefinitionError("declare every column() before the first row.")
         headings = [literal(text) for text in (*spans, label)]
@@ -78,6 +82,8 @@ class Draft:
             headings[place] += f"\n(N={size})"
             if counted == (headings[place],) and self._results is not None:
                 self._numbers.pop()
+        if unit:
+            headings[-1] += f"\n{literal(unit)}"
         self._columns.append(Column(headings[-1], tuple(headings[:-1]), align))
         self._slots.append(_Slot(name, plain_label(literal(label)), format, keys))
         return ""

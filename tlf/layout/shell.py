@@ -72,6 +72,7 @@ class _Shell:
             "levels": self.levels,
             "groups": self.groups,
             "has": self.has,
+            "any_above_zero": self.any_above_zero,
             "label": self.label,
             "categories": self.categories,
             "sup": superscript,
@@ -95,6 +96,13 @@ class _Shell:
 
     def has(self, statistic: str, /, **keys: Key) -> bool:
         return self._results is None or statistic in self._results.cell(keys)
+
+    def any_above_zero(self, statistic: str, /, **keys: Key) -> bool:
+        """Whether some arm has a count for these keys, so that a shell can leave out rows of zeros."""
+        if self._results is None:
+            return True
+        cells = (self._results.cell({**keys, "arm": arm}) for arm in self._study.columns(self._output))
+        return any(statistic in cell and cell[statistic].value for cell in cells)
 
     def label(self, variable: str, dataset: str | None = None) -> str:
         if self._results is not None and variable in self._results.labels:

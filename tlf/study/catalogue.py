@@ -1,5 +1,6 @@
 """Finding a study by its name or its folder."""
 
+import tomllib
 from pathlib import Path
 
 from tlf.errors import UsageError, suggest
@@ -23,3 +24,9 @@ def find_study(name: str | Path) -> Path:
     if path.is_dir():
         raise UsageError(f"{path} has no study.toml. `tlf init {path} --data DIR` writes one.")
     raise UsageError(f"{name} is not a built-in study or a study's folder.{suggest(str(name), built_in_studies())}")
+
+
+def describe_built_in() -> dict[str, str]:
+    """Each built-in study and its title, without loading it."""
+    texts = {name: (built_in_folder() / name / "study.toml").read_text("utf-8") for name in built_in_studies()}
+    return {name: tomllib.loads(text).get("title", "") for name, text in texts.items()}

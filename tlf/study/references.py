@@ -39,7 +39,8 @@ def _check_output(study: Study, output: Output, tree: Keys) -> None:
         codes = variable.levels
     _known(place, "comparisons", [code for pair in output.comparisons or [] for code in pair], codes)
     for table, names in output.references().items():
-        valid = [other.id for other in study.outputs] if table == "outputs" else getattr(study, table)
+        listed = {"outputs": [other.id for other in study.outputs], "arms": codes}
+        valid = listed[table] if table in listed else getattr(study, table)
         _known(place, table.removesuffix("s"), names, valid)
     if output.page:
         page = Keys(tree.file)

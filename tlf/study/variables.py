@@ -1,12 +1,20 @@
 """Declared variables, and what every kind of dataset has in common."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from tlf.study.model import Model, Sql
 
 Take = Literal["only", "first", "last", "min", "max", "sum", "mean", "median", "count", "distinct", "any", "list"]
+
+
+def _labelled(given: Any) -> Any:
+    return {str(value): str(value) for value in given} if isinstance(given, list) else given
+
+
+Categories = Annotated[dict[str, str], BeforeValidator(_labelled)]
+"""Values in order, each with its label. A list labels each value with itself."""
 
 
 class Variable(Model):
@@ -47,7 +55,9 @@ class Variable(Model):
     """It comes from SUPP--, so where the data lacks it the value is missing."""
     optional: bool = False
     """Where data that it needs was not delivered, the value is missing, with a warning."""
-    categories: dict[str, str] | None = None
+    warn_missing: str | None = None
+    """Warns where the value is missing, naming the subjects, with this text for what follows from it."""
+    categories: Categories | None = None
     """Its values in the order of display: a list, or a table from each value to its label."""
     decimals: int | None = None
     """The precision at which it counts as recorded. By default that is read from the values."""
@@ -56,11 +66,6 @@ class Variable(Model):
     @classmethod
     def _from_text(cls, given: Any) -> Any:
         return {"value": given} if isinstance(given, str) else given
-
-    @field_validator("categories", mode="before")
-    @classmethod
-    def _from_list(cls, given: Any) -> Any:
-        return {str(value): str(value) for value in given} if isinstance(given, list) else given
 
     @model_validator(mode="after")
     def _one_rule(self) -> Self:

@@ -1,0 +1,65 @@
+"""The `tlf` command."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from tlf.errors import TlfError
+from tlf.study.catalogue import built_in_studies
+
+from . import catalogue, datasets, make, terminal
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+app.command("make")(make.make)
+app.command("list")(catalogue.list_outputs)
+app.command("derive")(datasets.derive)
+app.command("simulate")(datasets.simulate)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tlf {version('tlf')}")
+        raise typer.Exit
+
+
+@app.callback(epilog=f"A built-in study is also a command, as in `tlf STUDY make --out rtf/`: {', '.join(built_in_studies())}.")
+def _options(
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Tables, listings and figures of a clinical study report, from SDTM."""
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: Sequence[str]) -> int:
+    """The exit status of a call."""
+    try:
+        app(_study_as_option([word for word in arguments if word != "--debug"]), prog_name="tlf")
+    except SystemExit as done:
+        return int(done.code or 0)
+    except Exception as error:
+        if "--debug" in arguments:
+            raise
+        if isinstance(error, TlfError):
+            terminal.say_error(error)
+            return error.exit_status
+        terminal.say_error(f"{type(error).__name__}: {error}\nThis is a fault in tlf. --debug shows where.")
+        return 1
+    return 0
+
+
+def _study_as_option(arguments: list[str]) -> list[str]:
+    """`tlf STUDY make …` is `tlf make --study STUDY …`."""
+    if not arguments or arguments[0].casefold() not in (name.casefold() for name in built_in_studies()):
+        return arguments
+    study, *rest = arguments
+    if not rest or rest[0].startswith("-"):
+        return rest or ["--help"]
+    return [rest[0], "--study", study, *rest[1:]]
