@@ -24,7 +24,9 @@ def derive(
     study: options.StudyName,
     out: options.Out,
     data: options.Data = None,
-    datasets: Annotated[list[str] | None, typer.Option("--dataset", metavar="NAME", help="Repeats. By default all.")] = None,
+    datasets: Annotated[
+        list[str] | None, typer.Option("--dataset", metavar="NAME", help="Repeats. By default all.")
+    ] = None,
     format: Annotated[AdamFormat, typer.Option("--format", help="The files' format.")] = AdamFormat.CSV,
 ) -> None:
     """Write a study's analysis datasets."""
@@ -45,7 +47,9 @@ def derive(
 def simulate(
     study: options.StudyName,
     out: options.Out,
-    subjects: Annotated[int | None, typer.Option(min=1, max=1_000_000, metavar="N", help="How many to randomize.")] = None,
+    subjects: Annotated[
+        int | None, typer.Option(min=1, max=1_000_000, metavar="N", help="How many to randomize.")
+    ] = None,
     seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="By default the study's.")] = None,
     format: Annotated[SdtmFormat, typer.Option("--format", help="The files' format.")] = SdtmFormat.CSV,
 ) -> None:

@@ -26,7 +26,9 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(epilog=f"A built-in study is also a command, as in `tlf STUDY make --out rtf/`: {', '.join(built_in_studies())}.")
+@app.callback(
+    epilog=f"A built-in study is also a command, as in `tlf STUDY make --out rtf/`: {', '.join(built_in_studies())}."
+)
 def _options(
     debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,

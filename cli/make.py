@@ -36,7 +36,9 @@ def make(
     workspace = open_workspace(definition, data)
     if workspace.uncut.simulated:
         terminal.say_simulated(definition.id)
-    entries = make_outputs(workspace, outputs, out, [str(format) for format in formats or ["rtf"]], _report)
+    entries = make_outputs(
+        workspace, outputs, out, [str(format) for format in formats or [DocumentFormat.RTF]], _report
+    )
     terminal.say_warnings(workspace.log.warnings)
     failed = sum(entry.status == "failed" for entry in entries)
     pages = terminal.counted(sum(entry.pages for entry in entries), "page")

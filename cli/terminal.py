@@ -9,7 +9,9 @@ err = Console(soft_wrap=True, markup=False, highlight=False, emoji=False, stderr
 
 
 def say_simulated(study: str) -> None:
-    out.print(f"SIMULATED DATA: these are not results of {study}. Give the trial's SDTM with --data DIR.", style="yellow")
+    out.print(
+        f"SIMULATED DATA: these are not results of {study}. Give the trial's SDTM with --data DIR.", style="yellow"
+    )
 
 
 def say_warnings(warnings: Iterable[str]) -> None:

@@ -46,7 +46,9 @@ def _stacked(workspace: Workspace, name: str, settings: Settings) -> Derived:
     if not parts:
         raise MissingData(f"None of the sources of {name} was delivered.")
     frame = pl.concat(parts, how="diagonal_relaxed").sort("USUBJID", maintain_order=True)
-    return Derived(frame, variables={"SRCDOM": Variable(label="Source Data"), "SRCSEQ": Variable(label="Source Sequence Number")})
+    return Derived(
+        frame, variables={"SRCDOM": Variable(label="Source Data"), "SRCSEQ": Variable(label="Source Sequence Number")}
+    )
 
 
 def _part(workspace: Workspace, source: Source, key: str) -> pl.DataFrame:

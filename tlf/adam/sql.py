@@ -85,7 +85,9 @@ def _rewritten(sql: str, schema: pl.Schema, key: str) -> Iterator[str]:
             word = _days(word, key)
         elif token["name"] and token["name"].upper() not in _KEYWORDS:
             name = token["name"].upper()
-            word = _variable(name, schema[name], calls[-1] if calls else "", bool(token["null"])) + (token["null"] or "")
+            word = _variable(name, schema[name], calls[-1] if calls else "", bool(token["null"])) + (
+                token["null"] or ""
+            )
         elif word == '"':
             raise DefinitionError(f"`{key}`: text goes in single quotes: {sql.strip()}")
         elif word == "(":
@@ -93,7 +95,10 @@ def _rewritten(sql: str, schema: pl.Schema, key: str) -> Iterator[str]:
         elif word == ")":
             calls = calls[:-1]
         elif word == "/":
-            word = "* 1.0 /"
+            word = "* CAST(1 AS DOUBLE) /"
+        elif token["number"] and not word.isdigit() and calls[-1:] != ["IN"]:
+            # polars would take it for a fixed-point number, and cut the digits of what is computed from it.
+            word = f"CAST('{word}' AS DOUBLE)"
         function = word.upper() if token["function"] else ""
         if function == "ROUND":
             raise DefinitionError(f"`{key}`: SQL's ROUND is not SAS's. Give the variable `round = N` instead.")

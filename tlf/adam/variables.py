@@ -135,7 +135,9 @@ def _take(rule: Variable) -> pl.Expr:
     return takes[rule.take].alias(_VALUE)
 
 
-def _join(left: pl.DataFrame, right: pl.DataFrame, keys: list[str], how: Literal["left", "inner"], key: str) -> pl.DataFrame:
+def _join(
+    left: pl.DataFrame, right: pl.DataFrame, keys: list[str], how: Literal["left", "inner"], key: str
+) -> pl.DataFrame:
     if not keys:
         return left.join(right, how="cross", maintain_order="left_right")
     for name in keys:

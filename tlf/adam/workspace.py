@@ -135,9 +135,9 @@ class Workspace:
 
     @property
     def cutoff_date(self) -> datetime.date | None:
-        if self.cutoff is None or self.cutoff.date:
-            return self.cutoff and self.cutoff.date
         cutoff = self.cutoff
+        if cutoff is None or cutoff.date:
+            return cutoff.date if cutoff else None
         return self.once("cutoff", "the cut-off", lambda: self.at(None)._day_of_event(cutoff))
 
     def cutoff_of(self, output: Output, sources: Iterable[str]) -> datetime.date | None:
@@ -150,7 +150,9 @@ class Workspace:
         flag = f" AND {self.study.populations[cutoff.population].flag} = 'Y'" if cutoff.population else ""
         days = self.get(f"ADTTE.{cutoff.endpoint}", ["ADT"], f"CNSR = 0{flag}")["ADT"].sort()
         if len(days) < (cutoff.events or 0):
-            raise MissingData(f"The cut-off is at event {cutoff.events} of {cutoff.endpoint}; the data has {len(days)}.")
+            raise MissingData(
+                f"The cut-off is at event {cutoff.events} of {cutoff.endpoint}; the data has {len(days)}."
+            )
         day: datetime.date = days[(cutoff.events or 0) - 1]
         return day
 

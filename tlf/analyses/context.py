@@ -55,7 +55,13 @@ class Context:
         return Records("ADSL", frame, tuple(conditions))
 
     def records(
-        self, dataset: str, variables: Iterable[str] = (), where: str | None = None, key: str = "", *, once: bool = False
+        self,
+        dataset: str,
+        variables: Iterable[str] = (),
+        where: str | None = None,
+        key: str = "",
+        *,
+        once: bool = False,
     ) -> Records:
         """The records of the output's subjects that meet `where`, with `arm` and these variables.
 
@@ -82,7 +88,12 @@ class Context:
         return records.replace(records.frame.with_columns(values[name].gather(records.frame[ROW]) for name in wanted))
 
     def categorize(
-        self, records: Records, variable: str, key: str, categories: dict[str, str] | None = None, missing: str = MISSING
+        self,
+        records: Records,
+        variable: str,
+        key: str,
+        categories: dict[str, str] | None = None,
+        missing: str = MISSING,
     ) -> tuple[Records, list[str]]:
         """The records with a variable turned into its labels, and the labels in order.
 
@@ -111,7 +122,7 @@ class Context:
             records, order = self.categorize(records, variable, key)
             ranks.append({label: rank for rank, label in enumerate(order)})
             self.label(records.dataset, variable)
-        found = records.frame.select(by).unique().rows() if by else [()]
+        found: list[tuple[str, ...]] = records.frame.select(by).unique().rows() if by else [()]
         found.sort(key=lambda labels: [rank[label] for rank, label in zip(ranks, labels, strict=True)])
         return records, [dict(zip(by, labels, strict=True)) for labels in found]
 

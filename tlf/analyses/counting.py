@@ -14,7 +14,9 @@ class Tally:
 
     def __init__(self, records: Records, by: Sequence[str], unit: Literal["subjects", "records"] = "subjects") -> None:
         self.records, self.by, self.unit = records, tuple(by), unit
-        counted = records.frame.group_by(by).agg(_subjects=pl.col("USUBJID").n_unique(), _records=pl.col(ROW).n_unique())
+        counted = records.frame.group_by(by).agg(
+            _subjects=pl.col("USUBJID").n_unique(), _records=pl.col(ROW).n_unique()
+        )
         self._counts = {row[:-2]: row[-2:] for row in counted.rows()}
 
     def count(self, values: Mapping[str, object]) -> int:

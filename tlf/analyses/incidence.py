@@ -93,7 +93,9 @@ class _Incidence:
         groups = self.context.study.groups(self.output)
         arms = [groups[self.output.sort_arm]] if self.output.sort_arm in groups else self._arms
         counted = self.tallies[len(above) + 1]
-        return sorted(terms, key=lambda term: -sum(counted.count({**above, variable: term, "arm": arm}) for arm in arms))
+        return sorted(
+            terms, key=lambda term: -sum(counted.count({**above, variable: term, "arm": arm}) for arm in arms)
+        )
 
     def _is_common(self, path: Path) -> bool:
         least, counted = self.output.min_percent, self.tallies[-1]

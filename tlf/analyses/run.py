@@ -24,7 +24,7 @@ def _compute(workspace: Workspace, output: Output) -> Results:
 
 
 def _check_trigger(context: Context, trigger: Trigger) -> bool:
-    pooled = {"population": trigger.population, "subset": None, "arms": [], "group": None}
+    pooled: dict[str, object] = {"population": trigger.population, "subset": None, "arms": [], "group": None}
     everyone = Context(context.workspace, context.output.model_copy(update=pooled)).population
     meeting = context.narrowed(everyone, trigger.where, "trigger.where")
     n, total = meeting.frame.height, everyone.frame.height

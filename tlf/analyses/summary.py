@@ -69,7 +69,9 @@ class _Summary:
     def _denominator(self, placed: Placed, observed: Records) -> Tally:
         if placed.denominator == "parent":
             if placed.parent is None:
-                raise DefinitionError(f'The row {placed.line.label!r} has `denominator = "parent"` and no row above it.')
+                raise DefinitionError(
+                    f'The row {placed.line.label!r} has `denominator = "parent"` and no row above it.'
+                )
             return Tally(self.chosen[placed.parent].records, self.cells, placed.line.count)
         if placed.denominator == "observed" or placed.line.count == "records":
             return Tally(observed, self.cells, placed.line.count)
@@ -96,7 +98,9 @@ class _Summary:
         for group in self.groups if placed.line.test else ():
             arms = [{**group, "arm": arm} for arm in self._arms]
             table = [[counted.count(arm), among.count(arm) - counted.count(arm)] for arm in arms]
-            add_test_of_counts(self.results, self._test_keys(placed, group), self._basis(among, group), table, placed.line)
+            add_test_of_counts(
+                self.results, self._test_keys(placed, group), self._basis(among, group), table, placed.line
+            )
 
     def _tabulate(self, placed: Placed, variable: str) -> None:
         line = placed.line
@@ -127,7 +131,9 @@ class _Summary:
     def _describe(self, placed: Placed, variable: str) -> None:
         records = self._numbers(placed, variable)
         known = records.where(pl.col(variable).is_not_null(), f"{variable} is not missing")
-        absent = Tally(records.where(pl.col(variable).is_null(), f"{variable} is missing"), self.cells, placed.line.count)
+        absent = Tally(
+            records.where(pl.col(variable).is_null(), f"{variable} is missing"), self.cells, placed.line.count
+        )
         samples = {row[:-1]: row[-1] for row in known.frame.group_by(self.cells).agg(variable).rows()}
         decimals = self.context.decimals(known, variable) if placed.line.decimals is None else placed.line.decimals
         for keys, values in self._each_cell(placed):
@@ -159,13 +165,16 @@ class _Summary:
         records = self.context.adding(self.chosen[placed.number].records, [variable], "describe")
         values = records.frame[variable]
         if not values.dtype.is_numeric() and values.null_count() < len(values):
-            raise DefinitionError(f'`describe` needs numbers, and {variable} is not. Declare it with `type = "number"`.')
+            raise DefinitionError(
+                f'`describe` needs numbers, and {variable} is not. Declare it with `type = "number"`.'
+            )
         records = records.replace(records.frame.with_columns(values.cast(pl.Float64)))
         known = records.frame.drop_nulls(variable)
         repeated = known.filter(known.select("USUBJID", *self.cells).is_duplicated())["USUBJID"]
         if placed.line.count == "subjects" and len(repeated):
+            who = examples(repeated.unique(maintain_order=True))
             raise DataError(
-                f"{placed.dataset} has several values of {variable} for {examples(repeated.unique(maintain_order=True))}. "
+                f"{placed.dataset} has several values of {variable} for {who}. "
                 'Choose one with `where`, or describe them all with `count = "records"`.'
             )
         return records

@@ -19,7 +19,9 @@ def run_time() -> datetime.datetime:
     """Now, or the moment that SOURCE_DATE_EPOCH fixes."""
     epoch = os.environ.get("SOURCE_DATE_EPOCH")
     try:
-        return datetime.datetime.fromtimestamp(int(epoch), datetime.UTC) if epoch else datetime.datetime.now(datetime.UTC)
+        return (
+            datetime.datetime.fromtimestamp(int(epoch), datetime.UTC) if epoch else datetime.datetime.now(datetime.UTC)
+        )
     except (ValueError, OverflowError, OSError) as error:
         raise UsageError(f"SOURCE_DATE_EPOCH must be a count of seconds since 1970, not {epoch!r}.") from error
 

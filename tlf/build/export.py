@@ -31,7 +31,9 @@ def derive_dataset(workspace: Workspace, name: str) -> Dataset:
     if name != "ADSL":
         frame = frame.filter(pl.col("USUBJID").is_in(workspace.get("ADSL")["USUBJID"].implode()))
     labels = {variable: _label(workspace, name, variable) for variable in columns}
-    return Dataset(frame, {variable: label for variable, label in labels.items() if label}, workspace.settings(name).label)
+    return Dataset(
+        frame, {variable: label for variable, label in labels.items() if label}, workspace.settings(name).label
+    )
 
 
 def write_adam(workspace: Workspace, out: Path, names: Sequence[str], format: str) -> list[Path]:

@@ -24,7 +24,14 @@ def listing_csv(table: Table) -> bytes:
 def _line(identifier: str, number: Number) -> tuple[str, ...]:
     value = number.result.value
     unrounded = "" if value is None or isinstance(value, str) else repr(value + 0).removesuffix(".0")
-    return identifier, _inert(number.row), _inert(number.column), number.result.statistic, unrounded, _inert(number.text)
+    return (
+        identifier,
+        _inert(number.row),
+        _inert(number.column),
+        number.result.statistic,
+        unrounded,
+        _inert(number.text),
+    )
 
 
 def _inert(text: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from tlf.layout.table import Row
 
 _LONGEST_BLOCK = 9
-"""A row with up to this many rows under it moves to the next page whole. Longer groups break, or pages would be bare."""
+"""A row with up to this many rows under it moves to the next page whole. Longer ones break, to fill pages."""
 
 
 def keep_blocks(rows: Sequence[Row]) -> Iterator[Row]:

@@ -144,7 +144,10 @@ class Draft:
             cells = [tuple(re.sub(r"\{\w+\}", "xxxxxx", re.sub(r"[][]", "", c.show)) for c in columns)] * 3
         else:
             cells = listing_cells(self._results.series["listing"], columns)
-        self._rows, self._listed = [Row(row) for row in cells], True
+        keys = sum(column.key for column in columns)
+        several = len({row[:keys] for row in cells}) < len(cells)
+        gaps = [several and above[:keys] != row[:keys] for above, row in zip(cells[:1] + cells, cells, strict=False)]
+        self._rows, self._listed = [Row(row, space_before=gap) for row, gap in zip(cells, gaps, strict=True)], True
         return ""
 
     def table(self, kind: Kind) -> Table:
@@ -199,8 +202,8 @@ class Draft:
 @cache
 def _parsed(format: str) -> list[tuple[str, str, int | None]]:
     """Each stretch of text with the statistic that follows it, and the decimals of `{mean:2}`."""
-    parts = [*_FIELD.split(format), "", None]
-    pieces = [(parts[i], parts[i + 1], parts[i + 2] and int(parts[i + 2])) for i in range(0, len(parts), 3)]
+    parts = [*_FIELD.split(format), "", ""]
+    pieces = [(parts[i], parts[i + 1], int(parts[i + 2]) if parts[i + 2] else None) for i in range(0, len(parts), 3)]
     for _, name, _ in pieces:
         if name and style_of(name) is None:
             raise DefinitionError(f"`{name}` is not a statistic.{suggest(name, known_statistics())}")

@@ -2,7 +2,7 @@
 
 import datetime
 from pathlib import Path
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, SerializeAsAny, model_validator
 
@@ -183,4 +183,9 @@ class Study(Model):
     def page_of(self, output: Output) -> PageSettings:
         if not output.page:
             return self.page
-        return PageSettings.model_validate(self.page.model_dump(exclude_unset=True) | output.page)
+        return PageSettings.model_validate(self.page_keys(output))
+
+    def page_keys(self, output: Output) -> dict[str, Any]:
+        keys = self.page.model_dump(exclude_unset=True)
+        nested = {key: keys[key] | own for key, own in output.page.items() if isinstance(own, dict) and key in keys}
+        return keys | output.page | nested

@@ -33,7 +33,9 @@ def inherit(tables: Mapping[str, Any], place: str) -> dict[str, Any]:
             return table
         parent, where = table["like"], f"{shown(table.file_of('like'))}, {place}{name}"
         if not isinstance(parent, str) or not isinstance(tables.get(parent), Keys):
-            raise DefinitionError(f"{where}: `like` names {parent}, which is not defined.{suggest(str(parent), tables)}")
+            raise DefinitionError(
+                f"{where}: `like` names {parent}, which is not defined.{suggest(str(parent), tables)}"
+            )
         if parent in through:
             raise DefinitionError(f"{where}: `like` goes in a circle: {' → '.join([*through, parent])}.")
         return merge(resolved(parent, (*through, parent)), table.without("like"))

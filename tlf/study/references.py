@@ -44,11 +44,13 @@ def _check_output(study: Study, output: Output, tree: Keys) -> None:
         _known(place, table.removesuffix("s"), names, valid)
     if output.page:
         page = Keys(tree.file)
-        page.update(study.page.model_dump(exclude_unset=True) | output.page)
+        page.update(study.page_keys(output))
         validate(PageSettings, page, f"page of {output.id}")
 
 
 def _known(place: str, key: str, names: Iterable[str], valid: Collection[str]) -> None:
     for name in names:
         if name not in valid:
-            raise DefinitionError(f"{place}: `{key}` names {name}, which the study does not define.{suggest(name, valid)}")
+            raise DefinitionError(
+                f"{place}: `{key}` names {name}, which the study does not define.{suggest(name, valid)}"
+            )

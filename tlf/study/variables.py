@@ -32,7 +32,7 @@ class Variable(Model):
     """A condition: `Y` where it holds and `N` elsewhere."""
     cases: dict[str, Sql] | None = None
     """Categories and their conditions, in the order of display. The first that holds wins; none gives missing."""
-    source: str | None = Field(None, alias="from")
+    source: str | None = Field(default=None, alias="from")
     """Another dataset or domain, whose records of the same subject give the value."""
     where: Sql | None = None
     """Which records of `from` count. `THIS.X` is variable X of the record that is being derived."""

@@ -1,0 +1,28 @@
+# `make run` and `make test` create the environment in .venv when they need it.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: run test lint lock
+
+run: $(READY)
+	$(BIN)/tlf make --study C16029 --out rtf/
+
+test: $(READY)
+	$(BIN)/pytest -n auto --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy tlf cli
+	@# Each study's derive.py is a module of the same name, so they cannot be checked in one run.
+	for file in $(wildcard studies/*/derive.py); do $(BIN)/mypy --scripts-are-modules $$file || exit 1; done
+	$(BIN)/lint-imports
+
+lock:
+	uv pip compile --universal --no-header --no-annotate --python-version 3.11 --all-extras pyproject.toml -o constraints.txt
+
+$(READY): pyproject.toml constraints.txt
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev]"
+	touch $@

@@ -1,0 +1,32 @@
+from tests.inline import enrolled, small_study, table_of
+
+EVENTS = "USUBJID,AESEQ,AETERM,AESTDTC\n1,1,b\x07,2020-01-09\n1,2,{{7*7}},2019-12-31\n2,1,c,2020-01"
+
+
+def listing(folder, where="TRUE"):
+    output = f"""
+    [[output]]
+    id = "L1"
+    title = "Events"
+    shell = "listing"
+    population = "safety"
+    dataset = "ADAE"
+    where = "{where}"
+    order = ["ASTDT"]
+    columns = ["AETERM", {{ show = "{{AESTDTC}}[ ({{ASTDY}})]", label = "Start" }}]
+    """
+    return table_of(small_study(folder, output, **enrolled("BA"), AE=EVENTS))
+
+
+def test_records_come_by_arm_subject_and_order_as_literal_text(tmp_path):
+    assert [row.cells for row in listing(tmp_path).rows] == [
+        ("Active", "2", "c", "2020-01"),
+        ("Control", "1", "{{7*7}}", "2019-12-31 (-1)"),
+        ("Control", "1", "b\ufffd", "2020-01-09 (9)"),
+    ]
+
+
+def test_a_listing_without_records_keeps_its_title_and_headings(tmp_path):
+    table = listing(tmp_path, "FALSE")
+    assert (table.title, table.rows, table.no_data) == ("Events", (), "No data to report.")
+    assert [table.columns[index].label for index in (0, 1, 3)] == ["Arm", "Subject", "Start"]
