@@ -1,0 +1,129 @@
+"""A sheet on which a figure is laid out by measure, in inches from its top left corner."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, lru_cache
+from typing import Any, Literal
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D
+
+from tlf.errors import DefinitionError
+from tlf.render.figures import png
+from tlf.render.figures.fonts import drawable, font
+from tlf.render.figures.style import DPI, LINE, MARGIN, SETTINGS, SMALLEST_TEXT, TEXT
+
+Size = tuple[float, float]
+Align = Literal["left", "center", "right"]
+
+_CAP_HEIGHT = 0.73
+
+
+class Canvas:
+    def __init__(self, size: Size) -> None:
+        self.width, self.height = size
+        # The half pixel keeps binary noise from costing a whole one.
+        pixels = [(round(inches * DPI) + 0.5) / DPI for inches in size]
+        self.figure = Figure((pixels[0], pixels[1]), DPI, facecolor="white")
+        self.inches = Affine2D().scale(DPI, -DPI).translate(0, self.height * DPI)
+        self.top = MARGIN
+        """Where the free space starts. What is drawn along the top edge moves it down."""
+
+    def add(self, artist: Artist) -> None:
+        self.figure.add_artist(artist)
+
+    def text(
+        self, x: float, y: float, text: str, align: Align = "left", size: float = TEXT, bold: bool = False, **style: Any
+    ) -> None:
+        """Literal text whose first line is centred on `y`."""
+        shown, families = drawable(text)
+        for number, line in enumerate(shown.split("\n")):
+            if line:
+                baseline = y + number * line_height(size) + _CAP_HEIGHT * size / 72 / 2
+                face = font(families, size, bold)
+                self.add(Text(x, baseline, line, ha=align, fontproperties=face, transform=self.inches, **style))
+
+    def upright_text(self, x: float, y: float, text: str, size: float = TEXT, align: Align = "center") -> None:
+        """Text that reads upwards, its first line centred on `x`."""
+        shown, families = drawable(text)
+        for number, line in enumerate(shown.split("\n")):
+            baseline = x + number * line_height(size) + _CAP_HEIGHT * size / 72 / 2
+            place = {"ha": align, "rotation": 90, "rotation_mode": "anchor", "transform": self.inches}
+            self.add(Text(baseline, y, line, fontproperties=font(families, size, False), **place))  # type: ignore[arg-type]
+
+    def line(self, x: Sequence[float], y: Sequence[float], **style: Any) -> None:
+        self.add(Line2D(x, y, transform=self.inches, **{"color": "black", "linewidth": 0.6, **style}))
+
+    def png(self) -> bytes:
+        agg = FigureCanvasAgg(self.figure)
+        agg.draw()  # type: ignore[no-untyped-call]
+        return png.encode(np.asarray(agg.buffer_rgba()), DPI)  # type: ignore[no-untyped-call]
+
+
+@contextmanager
+def open_canvas(size: Size, simulated: bool) -> Iterator[Canvas]:
+    """A canvas in our style, whatever the user's matplotlibrc says."""
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(SETTINGS)
+        canvas = Canvas(size)
+        if simulated:
+            canvas.text(canvas.width - MARGIN, canvas.top + LINE / 2, "SIMULATED DATA", "right", bold=True)
+            canvas.top += LINE
+        yield canvas
+
+
+def no_room(what: str) -> DefinitionError:
+    return DefinitionError(f"The figure has no room for {what}. Show less in it, or give it a larger page with `page`.")
+
+
+def line_height(size: float = TEXT) -> float:
+    return LINE * size / TEXT
+
+
+def height_of(text: str, size: float = TEXT) -> float:
+    return (text.count("\n") + 1) * line_height(size)
+
+
+def width_of(text: str, size: float = TEXT, bold: bool = False) -> float:
+    """The inches that the longest line takes."""
+    return max(_line_width(line, bold) for line in text.split("\n")) * size / TEXT
+
+
+def wrap(text: str, width: float, size: float = TEXT, bold: bool = False) -> str:
+    """The text in lines of at most this width. Only a word that is wider alone is broken."""
+    if width_of(text, size, bold) <= width:
+        return text
+    lines: list[str] = []
+    for word in text.split():
+        if lines and width_of(f"{lines[-1]} {word}", size, bold) <= width:
+            lines[-1] += f" {word}"
+            continue
+        lines.append("")
+        for character in [word] if width_of(word, size, bold) <= width else word:
+            if lines[-1] and width_of(lines[-1] + character, size, bold) > width:
+                lines.append("")
+            lines[-1] += character
+    return "\n".join(lines)
+
+
+def sizes() -> Iterator[float]:
+    """The sizes of text to try, from the usual down to the smallest that is legible."""
+    return (TEXT - step / 2 for step in range(int(2 * (TEXT - SMALLEST_TEXT)) + 1))
+
+
+@lru_cache(maxsize=8192)
+def _line_width(line: str, bold: bool) -> float:
+    shown, families = drawable(line)
+    return float(_ruler().get_text_width_height_descent(shown, font(families, TEXT, bold), ismath=False)[0]) / DPI
+
+
+@cache
+def _ruler() -> RendererAgg:
+    return RendererAgg(1, 1, DPI)  # type: ignore[no-untyped-call]

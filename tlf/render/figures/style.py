@@ -1,0 +1,53 @@
+"""The one look of all figures. Colour never works alone: a dash, a symbol or a shade of grey goes with it."""
+
+from typing import Any, NamedTuple
+
+DPI = 300
+TEXT = 8.0
+"""Points."""
+SMALLEST_TEXT = 5.0
+LINE = 0.155
+"""Inches from one line of text to the next."""
+MARGIN = 0.04
+GAP = 0.16
+GREY = "#6B6B6B"
+FAINT = "#E6E6E6"
+
+
+class Look(NamedTuple):
+    colour: str
+    dashes: Any
+    marker: str
+    fill: str
+    """For bars and boxes. Neighbouring fills differ in lightness."""
+    hatch: str = ""
+
+
+# Okabe and Ito's colours, which readers with any common colour-vision deficiency tell apart.
+_LOOKS = (
+    Look("#0072B2", "solid", "o", "#0072B2"),
+    Look("#D55E00", (0, (4, 1.5)), "s", "#F5BE7E"),
+    Look("#000000", (0, (1, 1.2)), "^", "#8F8F8F"),
+    Look("#009E73", (0, (5, 1.2, 1, 1.2)), "D", "#FFFFFF"),
+    Look("#CC79A7", (0, (8, 2)), "v", "#CC79A7", "//////"),
+    Look("#56B4E9", (0, (3, 1, 1, 1, 1, 1)), "P", "#BFE3F7", "......"),
+    Look("#E69F00", (0, (2, 2)), "X", "#F0E442", "xxxxxx"),
+    Look("#6B6B6B", (0, (6, 1, 3, 1)), "*", "#333333"),
+)
+
+SETTINGS: dict[Any, Any] = {
+    "font.size": TEXT,
+    "text.parse_math": False,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "hatch.linewidth": 0.4,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4,
+    "lines.markeredgewidth": 0.7,
+    "lines.solid_capstyle": "butt",
+}
+
+
+def look(index: int) -> Look:
+    return _LOOKS[index % len(_LOOKS)]

@@ -1,0 +1,77 @@
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from tlf.study.comparing import Testing, Unit
+from tlf.study.model import Sql
+from tlf.study.output import Kind
+
+Weight = Annotated[float, Field(ge=0)]
+
+
+class Settings(Testing):
+    """Kaplan-Meier estimates, rank tests and hazard ratios: a table, or with an `F` ID the curves."""
+
+    kinds: ClassVar[tuple[Kind, ...]] = ("table", "figure")
+
+    endpoint: str
+    """One of the study's `endpoints`."""
+    where: Sql | None = None
+    """Which of its records in ADTTE."""
+    unit: Unit = "months"
+    """The unit of every time that is printed or given here."""
+    decimals: int = Field(1, ge=0, le=6)
+    """The decimals of a time."""
+    better: Literal["longer", "shorter"] = "longer"
+    """Which times favour an arm. It sets the direction of one-sided tests."""
+    events_by: str = "EVNTDESC"
+    """The variable by which the events are counted; `""` for none."""
+    censored_by: str = "EVNTDESC"
+    """The variable by which the censored subjects are counted; `""` for none."""
+    quartiles: bool = True
+    """Prints the 25th and 75th percentiles beside the median."""
+    range: bool = True
+    """Prints the shortest and the longest time."""
+    rates_at: list[PositiveFloat] = []
+    """Times at which the rate is estimated."""
+    within_follow_up: bool = False
+    """Gives only the rates at times under the minimum follow-up."""
+    cumulative: bool = False
+    """Rates and curves show the share with an event, not the share without."""
+    follow_up: bool = False
+    """Adds the median follow-up, by the reverse Kaplan-Meier method."""
+    test: Literal["logrank", "none"] = "logrank"
+    """The test of each comparison."""
+    weights: tuple[Weight, Weight] = (0, 0)
+    """`[ρ, γ]` of the Fleming-Harrington test. `[0, 0]` is the log-rank test."""
+    overall_test: bool = False
+    """Adds one test of all the arms together."""
+    cox: Literal["stratified", "adjusted", "unadjusted", "none"] = "stratified"
+    """How the Cox model allows for the strata, if there are any: as strata, as covariates or not at all."""
+    ties: Literal["breslow", "efron"] | None = None
+    """In place of the convention."""
+    score_test: bool = False
+    """Adds the Cox model's score test of treatment."""
+    band: bool = False
+    """In a figure: the pointwise limits of each curve, at the first level of `confidence`."""
+    tick_every: PositiveFloat | None = None
+    """In a figure: the time between ticks, and so between numbers at risk."""
+    until: PositiveFloat | None = None
+    """In a figure: the end of the time axis. By default it covers every subject."""
+    x_label: str | None = None
+    """In a figure: the title of the time axis."""
+    y_label: str | None = None
+    """In a figure: the title of the vertical axis, which is in percent."""
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if self.by and self.kind == "figure":
+            raise ValueError("a figure takes no `by`: make one for each subgroup, with `each` and `subset`")
+        if self.test == "none" and (self.decisions or self.overall_test):
+            raise ValueError('`decisions` and `overall_test` need a test, but `test` is "none"')
+        if self.cox == "none" and self.score_test:
+            raise ValueError('`score_test` needs a Cox model, but `cox` is "none"')
+        return self
+
+    def references(self) -> dict[str, list[str]]:
+        return {"endpoints": [self.endpoint]}
