@@ -135,8 +135,14 @@ class _Summary:
             records.where(pl.col(variable).is_null(), f"{variable} is missing"), self.cells, placed.line.count
         )
         samples = {row[:-1]: row[-1] for row in known.frame.group_by(self.cells).agg(variable).rows()}
-        decimals = self.context.decimals(known, variable) if placed.line.decimals is None else placed.line.decimals
+        # Each parameter or drug has a precision of its own, which all its visits share.
+        outermost = self.output.by[:1]
+        parts = known.frame.partition_by(outermost, as_dict=True) if outermost else {(): known.frame}
+        recorded = {key: self.context.decimals(known.replace(part), variable) for key, part in parts.items()}
         for keys, values in self._each_cell(placed):
+            decimals = placed.line.decimals
+            if decimals is None:
+                decimals = recorded.get(tuple(values[name] for name in outermost), 0)
             sample = samples.get(tuple(values[name] for name in self.cells), [])
             summary, basis = summarize(sample), Basis(known, values, f"Descriptive statistics of {variable}")
             self.results.add(keys, basis._replace(method=f"Number of {placed.line.count}"), n=summary.n)

@@ -81,15 +81,24 @@ def _items(item: Any, parameters: Parameters, file: Path, depth: int) -> Iterato
 
 def _table(table: Keys, parameters: Parameters, depth: int) -> Keys:
     expanded = Keys(table.file)
+
+    def put(key: str, value: Any, scope: Parameters, file: Path) -> None:
+        """A table that is stated again under the name of a family's member changes that member."""
+        name, value = str(_value(key, scope, file, depth)), _value(value, scope, file, depth)
+        earlier = expanded.get(name)
+        expanded.put(
+            name, merge(earlier, value) if isinstance(earlier, Keys) and isinstance(value, Keys) else value, file
+        )
+
     for key, value in table.items():
         file = table.file_of(key)
         if not (isinstance(value, Keys) and "each" in value):
-            expanded.put(str(_value(key, parameters, file, depth)), _value(value, parameters, file, depth), file)
+            put(key, value, parameters, file)
             continue
         if "${" not in key:
             raise DefinitionError(f'{shown(file)}, {key}: with `each`, put a parameter in the name: "{key}${{n}}".')
         for member in _members(value, parameters, depth):
-            expanded.put(str(_value(key, member, file, depth)), _table(value.without("each"), member, depth + 1), file)
+            put(key, value.without("each"), member, file)
     return expanded
 
 
