@@ -1,6 +1,6 @@
 """The errors and warnings that users see. Each names the file, the place and the cause."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
@@ -53,6 +53,8 @@ class Log:
     """The warnings of one run, in order, each once."""
 
     warnings: list[str] = field(default_factory=list)
+    progress: Callable[[str, int, int], None] = lambda label, done, total: None
+    """Hears how far a long computation has come."""
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:

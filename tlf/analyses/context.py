@@ -138,6 +138,10 @@ class Context:
             return declared
         return recorded_decimals(records.frame[variable], self.conventions.most_decimals)
 
+    def progress(self, label: str, done: int, total: int) -> None:
+        """Tells the user how far a long computation has come."""
+        self.workspace.log.progress(label, done, total)
+
     def count_population(self) -> None:
         """Adds `N` for each column: from the population, whatever records there are."""
         sizes = dict(self.population.frame.group_by("arm").len().rows())

@@ -65,7 +65,7 @@ class Patient:
 
     def _episodes(self, name: str) -> Iterator[Event]:
         dice, settings = self.dice, self.settings
-        event = self._event(name, self._onset())
+        event = self._event(name, self._onset(self.terms[name]))
         while event.start <= self.journey.last_visit:
             yield event
             if dice.random() < settings.overlap:
@@ -77,13 +77,15 @@ class Patient:
             else:
                 return
 
-    def _onset(self) -> int:
+    def _onset(self, term: Term) -> int:
         dice, fate, luck = self.dice, self.journey.fate, self.dice.random()
-        if luck < self.settings.before_treatment:
+        if luck < self.settings.before_treatment and not term.onset:
             return dice.randint(fate.screening, self.first_dose - 1)
         if luck > 1 - self.settings.late:
             return self.last_dose + dice.randint(31, 120)
         last = min(self.last_dose + 30, self.journey.last_visit)
+        if term.onset and (day := self.first_dose + int(dice.lognormvariate(log(term.onset), 0.5))) <= last:
+            return day
         return self.first_dose + int((last - self.first_dose + 1) * dice.random() ** 1.7)
 
     def _event(self, name: str, start: int, *, severe: float = 0) -> Event:

@@ -105,7 +105,7 @@ def read(reader: Reader, visits: list[Assessment], fate: Fate, disease: Disease,
         elif visit.day >= reader.progression:
             # Growth from a small nadir would not meet the criteria's least absolute increase.
             new_lesion |= nadir < 0.3
-            burden = max(burden or 1, nadir) * dice.uniform(1.02, 1.25)
+            burden = (1 if burden is None else burden) * dice.uniform(1.02, 1.25)
             burden = burden if new_lesion and disease.criteria != "IMWG" else max(burden, 1.3 * nadir + 0.25)
             readings.append(Reading(visit, reader.name, "PD", burden, new_lesion))
         else:

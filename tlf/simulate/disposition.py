@@ -79,7 +79,7 @@ def disposition(cohort: Cohort) -> Part:
     numbers = (cohort.subjects["RANDOMIZED"].cum_sum() + 100_000).gather(events["_subject"])
     events = events.with_columns(
         DSREFID=pl.when(is_randomization).then(numbers),
-        DSTERM=pl.when(DSDECOD="SCREEN FAILURE").then("_failure").otherwise("DSDECOD"),
+        DSTERM=pl.when(DSDECOD="SCREEN FAILURE").then("FAILURE_REASON").otherwise("DSDECOD"),
         DSSTDTC=dates,
     )
     variables = ["DSREFID", "DSTERM", "DSDECOD", "DSCAT", "DSSCAT", "EPOCH", "DSSTDTC"]

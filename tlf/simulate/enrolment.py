@@ -48,11 +48,13 @@ def _screen(study_id: str, enrolment: Enrolment, subjects: int, stream: Stream) 
         CONSENT=screened - rng.integers(0, 8, size),
         SCREENING=screened,
         _decided=decided,
-        _failure=stream.choices(enrolment.failure_reasons, size),
+        FAILURE_REASON=stream.choices(enrolment.failure_reasons, size),
     )
     number = pl.col("CONSENT").rank("ordinal").over("SITEID").cast(pl.String).str.zfill(3)
     return frame.with_columns(SUBJID=pl.col("SITEID") + "-" + number).with_columns(
-        USUBJID=f"{study_id}-" + pl.col("SUBJID"), RANDOMIZATION=pl.when("RANDOMIZED").then("_decided")
+        USUBJID=f"{study_id}-" + pl.col("SUBJID"),
+        RANDOMIZATION=pl.when("RANDOMIZED").then("_decided"),
+        FAILURE_REASON=pl.when(~pl.col("RANDOMIZED")).then("FAILURE_REASON"),
     )
 
 

@@ -6,41 +6,51 @@ import numpy as np
 import polars as pl
 
 from tlf.simulate import results
-from tlf.simulate.cohort import TEXT, Cohort
+from tlf.simulate.cohort import Cohort
 from tlf.simulate.domains import Part, draw_columns, labels_of
 from tlf.simulate.exposure import DOSING_MINUTE
-from tlf.simulate.schedule import end_of_treatment, in_context, planned_visits
-from tlf.simulate.stream import Flags, Floats, Stream, iso
+from tlf.simulate.schedule import Calendar, end_of_treatment
+from tlf.simulate.stream import Flags, Floats, Stream, iso, repeated
 from tlf.study.simulation.findings import Panel, Test
 
 
-def findings(cohort: Cohort, panel: Panel, stream: Stream) -> list[Part]:
-    rows = _attended(cohort, panel, stream)
+def findings(calendar: Calendar, panel: Panel, stream: Stream) -> Part:
+    rows = _attended(calendar, panel, stream)
     rows = _with_times(_with_points(_with_repeats(rows, panel, stream), panel), panel, stream)
-    rows = _with_episodes(_with_scores(cohort, rows, panel, stream), panel, stream)
+    rows = _with_episodes(_with_scores(calendar.cohort, rows, panel, stream), panel, stream)
     rows = draw_columns(rows, panel.columns, stream)
-    session = _Session(rows, panel, _visit_variables(rows, panel))
-    return [
+    session = _Session(rows, panel)
+    tests = [
         session.records(test, code, name, stream.at("tests", key, *([code] if test.items else [])))
         for key, test in panel.tests.items()
         for code, name in test.codes(key).items()
     ]
+    records = pl.concat(tests, how="diagonal_relaxed")
+    own = {name: value for test in panel.tests.values() for name, value in test.columns.items()}
+    visits = _visit_variables(rows, panel).drop(records.columns, strict=False)[records["_row"]]
+    return Part(visits.hstack(records.drop("_row")), labels_of(panel.columns | own))
 
 
-def _attended(cohort: Cohort, panel: Panel, stream: Stream) -> pl.DataFrame:
-    rows = in_context(cohort, planned_visits(cohort, panel.visits))
+def _attended(calendar: Calendar, panel: Panel, stream: Stream) -> pl.DataFrame:
+    rows = calendar.visits(panel.visits)
     rows = rows.filter(stream.at("where").matches(rows, panel.where))
     rows = rows.filter(stream.at("visits", "where").matches(rows, panel.visits.where))
-    extra = rows.filter(stream.chance(rows, panel.unscheduled) & (rows["EPOCH"] != "SCREENING").to_numpy())
-    extra = extra.select(
+    if panel.unscheduled:
+        rows = pl.concat([rows, _unscheduled(calendar, rows, panel.unscheduled, stream)], how="diagonal_relaxed")
+    chances = np.where((rows["VISIT"] == "SCREENING").to_numpy(), panel.missed_screening, panel.missed)
+    missed = (stream.rng.random(rows.height) < chances) & (rows["VISIT"] != "UNSCHEDULED").to_numpy()
+    return rows.with_columns(_done=~missed).filter(~missed | stream.chance(rows, panel.not_done))
+
+
+def _unscheduled(calendar: Calendar, rows: pl.DataFrame, chance: float, stream: Stream) -> pl.DataFrame:
+    before = rows.filter(stream.chance(rows, chance) & (rows["EPOCH"] != "SCREENING").to_numpy())
+    extra = before.select(
         "_subject",
-        DATE=extra["DATE"] + pl.Series(stream.rng.integers(1, 11, extra.height)),
+        DATE=before["DATE"] + pl.Series(stream.rng.integers(1, 11, before.height)),
         VISIT=pl.lit("UNSCHEDULED"),
-        VISITNUM=pl.col("VISITNUM") + 0.2,
+        VISITNUM=(pl.col("VISITNUM") + 0.2).round(1),
     )
-    missed = stream.chance(rows, {"VISIT = 'SCREENING'": panel.missed_screening, "else": panel.missed})
-    rows = rows.with_columns(_done=~missed).filter(~missed | stream.chance(rows, panel.not_done))
-    return pl.concat([rows, in_context(cohort, extra).with_columns(_done=True)], how="diagonal_relaxed")
+    return calendar.in_context(extra)
 
 
 def _with_repeats(rows: pl.DataFrame, panel: Panel, stream: Stream) -> pl.DataFrame:
@@ -126,9 +136,8 @@ class _Session:
 
     rows: pl.DataFrame
     panel: Panel
-    variables: pl.DataFrame
 
-    def records(self, test: Test, code: str, name: str, stream: Stream) -> Part:
+    def records(self, test: Test, code: str, name: str, stream: Stream) -> pl.DataFrame:
         rows, domain, done = self.rows, self.panel.domain, self.rows["_done"]
         values = self._results(test, code, stream)
         kept = self._kept(test, stream) & values["ORRES"].is_not_null().to_numpy()
@@ -138,14 +147,13 @@ class _Session:
         if test.columns:
             drawn = draw_columns(rows.with_columns(**columns), test.columns, stream)
             columns |= {name: drawn[name] for name in test.columns}
-        names = {f"{domain}TESTCD": pl.lit(code, TEXT), f"{domain}TEST": pl.lit(name, TEXT)}
-        records = self.variables.with_columns(**(names | columns)).filter(kept)
-        return Part(records, labels_of(self.panel.columns | test.columns))
+        names = {f"{domain}TESTCD": repeated(code, rows.height), f"{domain}TEST": repeated(name, rows.height)}
+        return pl.DataFrame({"_row": np.arange(rows.height)} | names | columns)[np.flatnonzero(kept)]
 
     def _kept(self, test: Test, stream: Stream) -> Flags:
         loss = np.where(self.rows["_incomplete"].to_numpy(), 0.6, self.panel.missing_results)
         present = (stream.rng.random(self.rows.height) >= loss) | ~self.rows["_done"].to_numpy()
-        return present & stream.at("where").matches(self.rows, test.where)
+        return np.asarray(present & stream.at("where").matches(self.rows, test.where))
 
     def _results(self, test: Test, code: str, stream: Stream) -> dict[str, pl.Series]:
         if test.result is not None:
@@ -156,10 +164,10 @@ class _Session:
         values = results.measured(score, stream.at("mean").number(self.rows, test.mean or 0.0), test)
         for name, episode in self.panel.episodes.items():
             if span := episode.results.get(code):
-                extreme = stream.rng.uniform(*sorted(span), len(values))
+                extreme = stream.rng.uniform(min(span), max(span), len(values))
                 values = np.where(self.rows[f"_episode {name}"].to_numpy(), extreme, values)
         if code not in self.rows.columns:
-            self.rows = self.rows.with_columns(pl.Series(code, values.round(test.decimals), nan_to_null=True))
+            self.rows = self.rows.hstack([pl.Series(code, values.round(test.decimals), nan_to_null=True)])
         return results.recorded(self.rows, values, test)
 
     def _score(self, test: Test, stream: Stream) -> Floats:

@@ -114,7 +114,12 @@ def _close(journey: Journey, own_endings: dict[str, Ending], taken: list[Dose]) 
     """Ends each drug, and drops what was planned for after the last dose."""
     ending, last_cycle = journey.treatment_end, max((dose.cycle.number for dose in taken), default=0)
     journey.cycles = journey.cycles[:last_cycle]
-    journey.doses = [dose for dose in journey.doses if dose.start <= (journey.last_dose or 0)]
+    last_days = {name: end.day for name, end in own_endings.items()}
+    journey.doses = [
+        dose
+        for dose in journey.doses
+        if dose.start <= min(journey.last_dose or 0, last_days.get(dose.order.name, NEVER))
+    ]
     journey.actions = [action for action in journey.actions if action.day <= (journey.last_dose or 0)]
     for name in dict.fromkeys(dose.order.name for dose in taken):
         if end := own_endings.get(name, ending):

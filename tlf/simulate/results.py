@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from tlf.simulate.cohort import REAL, TEXT
-from tlf.simulate.stream import Floats, Stream, as_text
+from tlf.simulate.stream import Floats, Stream, as_text, repeated
 from tlf.study.simulation.findings import Test, Trend
 
 
@@ -44,7 +44,7 @@ def stated(values: pl.Series, test: Test) -> dict[str, pl.Series]:
     text = as_text(values)
     results = {"ORRES": text, "STRESC": text, "STRESN": text.cast(REAL, strict=False)}
     if test.unit:
-        results |= dict.fromkeys(("ORRESU", "STRESU"), pl.repeat(test.unit, len(text), eager=True))
+        results |= dict.fromkeys(("ORRESU", "STRESU"), repeated(test.unit, len(text)))
     return results
 
 
@@ -57,7 +57,7 @@ class Scale:
     decimals: int
 
     def text(self, values: Floats) -> pl.Series:
-        rounded = pl.Series(values * self.factor, nan_to_null=True).round(self.decimals)
+        rounded = pl.Series((values * self.factor).round(self.decimals), nan_to_null=True)
         return rounded.cast(pl.Decimal(30, self.decimals)).cast(TEXT)
 
     def record(self, values: Floats, low: Floats, high: Floats, test: Test) -> pl.DataFrame:
@@ -67,9 +67,9 @@ class Scale:
         return pl.DataFrame(
             {
                 "text": sign + text if test.quantifiable else text,
-                "unit": pl.repeat(self.unit, len(values), dtype=TEXT, eager=True),
-                "low": pl.Series(low * self.factor, nan_to_null=True).round(self.decimals + 1),
-                "high": pl.Series(high * self.factor, nan_to_null=True).round(self.decimals + 1),
+                "unit": repeated(self.unit, len(values)).cast(TEXT),
+                "low": pl.Series((low * self.factor).round(self.decimals + 1), nan_to_null=True),
+                "high": pl.Series((high * self.factor).round(self.decimals + 1), nan_to_null=True),
             }
         )
 

@@ -17,7 +17,35 @@ SHAPE = {
 IS_ALIVE = pl.col("DATE") <= pl.col("LAST_CONTACT") - pl.col("DEATH").is_not_null().cast(WHOLE)
 
 
-def planned_visits(cohort: Cohort, plan: Visits) -> pl.DataFrame:
+class Calendar:
+    """Panels often share a schedule, which is then worked out once."""
+
+    def __init__(self, cohort: Cohort) -> None:
+        self.cohort = cohort
+        self._known: dict[str, pl.DataFrame] = {}
+        self._histories = (
+            cohort.cycles.select("_subject", "CYCLE", "PHASE_CYCLE", "EPOCH", DATE="CYCLE_START").sort("DATE"),
+            cohort.assessments.select("_subject", "DATE", "BURDEN").sort("DATE"),
+        )
+
+    def visits(self, plan: Visits) -> pl.DataFrame:
+        """All the visits of a plan, before its `where`."""
+        key = plan.model_dump_json(exclude={"where"})
+        if key not in self._known:
+            self._known[key] = self.in_context(_planned_visits(self.cohort, plan))
+        return self._known[key]
+
+    def in_context(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The visits that subjects live to attend, with their traits, cycle, epoch and disease burden on the day."""
+        rows = rows.sort("DATE", "_subject", "VISITNUM")
+        for history in self._histories:
+            rows = rows.join_asof(history, on="DATE", by="_subject", check_sortedness=False)
+        epoch = pl.when(pl.col("DATE") > pl.col("TREATMENT_END")).then(pl.lit("FOLLOW-UP")).otherwise("EPOCH")
+        rows = self.cohort.with_subject(rows).filter(IS_ALIVE)
+        return rows.with_columns(pl.col("BURDEN").fill_null(1), EPOCH=epoch.fill_null("SCREENING"))
+
+
+def _planned_visits(cohort: Cohort, plan: Visits) -> pl.DataFrame:
     """The visits of the randomized subjects, with the columns of SHAPE."""
     subjects = cohort.subjects.filter("RANDOMIZED")
     ended = subjects.filter(pl.col("TREATMENT_END").is_not_null())
@@ -73,16 +101,3 @@ def _cycle_day(cohort: Cohort, day: int) -> pl.DataFrame:
         and not (journey.treatment_end and journey.treatment_end.day < cycle.start + day - 1)
     ]
     return pl.DataFrame(rows, SHAPE, orient="row")
-
-
-def in_context(cohort: Cohort, rows: pl.DataFrame) -> pl.DataFrame:
-    """The visits that subjects live to attend, with their traits, cycle, epoch and disease burden on the day."""
-    rows = rows.sort("DATE", "_subject", "VISITNUM")
-    for facts in (
-        cohort.cycles.select("_subject", "CYCLE", "PHASE_CYCLE", "EPOCH", DATE="CYCLE_START"),
-        cohort.assessments.select("_subject", "DATE", "BURDEN"),
-    ):
-        rows = rows.join_asof(facts.sort("DATE"), on="DATE", by="_subject", check_sortedness=False)
-    epoch = pl.when(pl.col("DATE") > pl.col("TREATMENT_END")).then(pl.lit("FOLLOW-UP")).otherwise("EPOCH")
-    rows = cohort.with_subject(rows).filter(IS_ALIVE)
-    return rows.with_columns(pl.col("BURDEN").fill_null(1), EPOCH=epoch.fill_null("SCREENING"))

@@ -27,6 +27,10 @@ def choose(dice: random.Random, weights: Mapping[str, float]) -> str:
     return dice.choices(list(weights), list(weights.values()))[0]
 
 
+def repeated(value: str | float | None, size: int) -> pl.Series:
+    return pl.Series([value]).new_from_index(0, size)
+
+
 def as_text(values: pl.Series) -> pl.Series:
     """Values as text, whole numbers without a point."""
     text = values.cast(pl.String)
@@ -126,7 +130,7 @@ class Stream:
 
     def draw(self, frame: pl.DataFrame, value: Value) -> pl.Series:
         if not isinstance(value, Draw):
-            return pl.repeat(value, frame.height, eager=True)
+            return repeated(value, frame.height)
         values = self._source(frame, value)
         for who, exception in reversed(value.when.items()):
             values = _overlay(values, self.draw(frame, exception), self.matches(frame, who))
@@ -156,7 +160,7 @@ class Stream:
             return self.evaluate(frame, draw.sql)
         if draw.date:
             return iso(pl.Series(self.number(frame, draw.date), nan_to_null=True))
-        return pl.repeat(draw.value, size, eager=True)
+        return repeated(draw.value, size)
 
     def _mistake(self, values: pl.Series, share: float) -> pl.Series:
         levels = values.drop_nulls().unique().sort()

@@ -15,6 +15,7 @@ from tlf.simulate.domains import Part, assemble, labels_of
 from tlf.simulate.exposure import exposure
 from tlf.simulate.findings import findings
 from tlf.simulate.records import records
+from tlf.simulate.schedule import Calendar
 from tlf.simulate.stream import Stream
 from tlf.study.loading import load_model
 from tlf.study.simulation.events import Records
@@ -93,8 +94,8 @@ class Trial(Mapping[str, pl.DataFrame]):
         for name, table in self._settings.records.items():
             self._add(table.domain, partial(self._records, name, table), qualified=labels_of(table.columns))
 
-    def _findings(self, name: str) -> list[Part]:
-        return findings(self._cohort, self._settings.findings[name], self._stream.at("findings", name))
+    def _findings(self, name: str) -> Part:
+        return findings(self._calendar, self._settings.findings[name], self._stream.at("findings", name))
 
     def _records(self, name: str, table: Records) -> Part:
         cohort = self._cohort
@@ -108,6 +109,10 @@ class Trial(Mapping[str, pl.DataFrame]):
     @cached_property
     def _cohort(self) -> Cohort:
         return gather(self._study.id, self._settings, self._subjects, self._stream)
+
+    @cached_property
+    def _calendar(self) -> Calendar:
+        return Calendar(self._cohort)
 
     @cached_property
     def _lesions(self) -> tumours.Lesions:

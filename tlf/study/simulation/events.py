@@ -28,6 +28,8 @@ class Term(Model):
     """The drugs to which it can be related, and whose dose it can change; all by default."""
     days: float = Field(default=14, gt=0)
     """Median duration."""
+    onset: float | None = Field(default=None, gt=0)
+    """Median days from the first dose; by default any time on treatment, more often early."""
     fatal: float = Field(default=0, ge=0)
     """Its weight among the events that cause death."""
 

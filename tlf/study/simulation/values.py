@@ -71,4 +71,5 @@ Value = str | float | Draw
 Amount = float | Sql | Draw
 """A number, an SQL expression or a draw."""
 
-Columns = dict[Variable, Value]
+Columns = dict[Annotated[str, StringConstraints(pattern=r"^([A-Z][A-Z0-9_]{0,7}|_[A-Z0-9_]+)$")], Value]
+"""Variables with their values. One whose name starts with `_` serves the others and is not written."""
