@@ -1,6 +1,6 @@
 """Maximum likelihood by Newton's method, and the result that Cox, logistic and exponential regression share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -145,6 +145,39 @@ class Regression:
 
 
 INTERCEPT = Column("(intercept)")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A likelihood of standardized columns, before any of them is fitted."""
+
+    subjects: int
+    events: int
+    columns: Sequence[Column]
+    scales: Floats
+    likelihood: Likelihood
+    start: Floats
+    """The coefficients of the model without terms."""
+
+    def fit(self, terms: Collection[str] | None = None) -> Regression:
+        """Fit these terms; by default all."""
+        among = None if terms is None else self._of([INTERCEPT.term, *terms])
+        maximum = maximize(self.likelihood, self.start, among)
+        return Regression(self.subjects, self.events, self.columns, self.scales, maximum)
+
+    def entry_test(self, term: str, fitted: Regression) -> ChiSquare:
+        """The score test for adding `term` to the terms that are `fitted`."""
+        _, score, information = fitted.maximum.at_end
+        own = self._of([term])
+        explained = information[own] @ fitted.maximum.covariance
+        left = information[np.ix_(own, own)] - explained @ information[:, own]
+        kept = independent_columns(left, NO_INFORMATION * max(information.diagonal()[own].max(initial=0), 1))
+        if not kept:
+            raise _without_information(term)
+        return quadratic_form((score[own] - explained @ score)[kept], left[np.ix_(kept, kept)])
+
+    def _of(self, terms: Collection[str]) -> Flags:
+        return np.array([column.term in terms for column in self.columns], dtype=bool)
 
 
 def _without_information(term: str) -> NotEstimable:
