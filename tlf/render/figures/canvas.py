@@ -8,6 +8,7 @@ from typing import Any, Literal
 import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -121,9 +122,9 @@ def sizes() -> Iterator[float]:
 @lru_cache(maxsize=8192)
 def _line_width(line: str, bold: bool) -> float:
     shown, families = drawable(line)
-    return float(_ruler().get_text_width_height_descent(shown, font(families, TEXT, bold), ismath=False)[0]) / DPI
+    return _ruler().get_text_width_height_descent(shown, font(families, TEXT, bold), ismath=False)[0] / DPI
 
 
 @cache
-def _ruler() -> RendererAgg:
+def _ruler() -> RendererBase:
     return RendererAgg(1, 1, DPI)  # type: ignore[no-untyped-call]
