@@ -1,5 +1,6 @@
 """A sheet on which a figure is laid out by measure, in inches from its top left corner."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, lru_cache
@@ -24,6 +25,7 @@ Size = tuple[float, float]
 Align = Literal["left", "center", "right"]
 
 _CAP_HEIGHT = 0.73
+_PHRASE = re.compile(r"\([^()\n]*\)\S*|\S+")
 
 
 class Canvas:
@@ -98,11 +100,12 @@ def width_of(text: str, size: float = TEXT, bold: bool = False) -> float:
 
 
 def wrap(text: str, width: float, size: float = TEXT, bold: bool = False) -> str:
-    """The text in lines of at most this width. Only a word that is wider alone is broken."""
+    """The text in lines of at most this width. A word or a bracket is broken only where it is wider alone."""
     if width_of(text, size, bold) <= width:
         return text
     lines: list[str] = []
-    for word in text.split():
+    phrases = _PHRASE.findall(text)
+    for word in (w for p in phrases for w in ([p] if width_of(p, size, bold) <= width else p.split())):
         if lines and width_of(f"{lines[-1]} {word}", size, bold) <= width:
             lines[-1] += f" {word}"
             continue
