@@ -39,6 +39,9 @@ class Output(Model):
     kinds: ClassVar[tuple[Kind, ...]] = ("table",)
     """What the analysis can make. One that makes figures has a module in `tlf.render.figures`."""
 
+    comparative: ClassVar[bool] = False
+    """Whether the analysis is nothing but a comparison of arms, so that `--blind` leaves it out."""
+
     id: str
     """`T`, `L` or `F` and a number, as in ICH E3: `T14.2.1.1`."""
     title: str
