@@ -1,0 +1,80 @@
+"""What RS, TU and TR have in common: a reader, and dates that may lack the day."""
+
+import polars as pl
+
+from tlf.adam import sql
+from tlf.adam.derived import ROW
+from tlf.adam.workspace import Workspace
+from tlf.errors import examples
+from tlf.sdtm.dates import complete_date, earliest_date, latest_date, missing_part
+from tlf.study.model import Sql
+from tlf.study.responses import INVESTIGATOR
+
+
+def read_by(
+    workspace: Workspace, domain: str, reader: str, variables: list[str], where: Sql | None, key: str
+) -> pl.DataFrame:
+    """A reader's records, of the subjects in ADSL. VISIT, `--EVALID` and `--ACPTFL` are missing where not delivered."""
+    evaluator, delivered = f"{domain}EVAL", workspace.names(domain)
+    optional = ["VISIT", evaluator, f"{domain}EVALID", f"{domain}ACPTFL"]
+    frame = workspace.get(domain, [*variables, *(name for name in optional if name in delivered)], where, key)
+    frame = frame.with_columns(pl.lit(None, pl.String).alias(name) for name in optional if name not in delivered)
+    frame = frame.join(workspace.get("ADSL"), on="USUBJID", how="semi", maintain_order="left")
+    readers = frame[evaluator].fill_null(INVESTIGATOR).str.to_uppercase()
+    chosen = frame.filter(readers == reader.upper())
+    if chosen.is_empty() and not frame.is_empty():
+        others = examples(readers.unique(maintain_order=True))
+        workspace.warn(f"`{key}`: {domain} has no record whose {evaluator} is {reader}, only {others}.")
+    return chosen
+
+
+def accepted(domain: str) -> pl.Expr:
+    """False where several read a visit, and another's reading was accepted."""
+    flagged = pl.col(f"{domain}ACPTFL").eq_missing("Y")
+    return flagged | ~flagged.any().over("USUBJID", pl.coalesce("VISIT", f"{domain}DTC"))
+
+
+def dated(text: pl.Expr, missing_day: str) -> dict[str, pl.Expr]:
+    """ADT and its imputation flag."""
+    if missing_day == "leave_out":
+        return {"ADT": complete_date(text), "ADTF": pl.lit(None, pl.String)}
+    imputed = missing_part(text).eq_missing("D")
+    bound = earliest_date(text) if missing_day == "first" else latest_date(text)
+    return {
+        "ADT": pl.when(imputed).then(bound).otherwise(complete_date(text)),
+        "ADTF": pl.when(imputed).then(pl.lit("D")),
+    }
+
+
+def subject_dates(workspace: Workspace, key: str, **dates: Sql | None) -> pl.DataFrame:
+    """USUBJID, and a date for each expression on ADSL. None gives missing dates."""
+    columns = {
+        name: sql.as_date(workspace.evaluate("ADSL", text, key)) if text else pl.lit(None, pl.Date)
+        for name, text in dates.items()
+    }
+    return workspace.get("ADSL").drop(ROW).with_columns(**columns)
+
+
+def days_from(start: str, date: str = "ADT") -> pl.Expr:
+    return (pl.col(date) - pl.col(start)).dt.total_days()
+
+
+def relative_day(start: str) -> pl.Expr:
+    """The study day of ADT. There is no day 0."""
+    days = days_from(start)
+    return (days + (days >= 0)).cast(pl.Float64)
+
+
+def not_after(limit: str) -> pl.Expr:
+    """ADT is within a limit that may be missing."""
+    return (pl.col("ADT") <= pl.col(limit)).fill_null(True)
+
+
+def flag(condition: pl.Expr) -> pl.Expr:
+    return pl.when(condition).then(pl.lit("Y"))
+
+
+def warn_of(workspace: Workspace, records: pl.DataFrame, message: str) -> None:
+    """Warns if there are any records. `{who}` in the message names their subjects."""
+    if not records.is_empty():
+        workspace.warn(message.replace("{who}", examples(records["USUBJID"].unique().sort())))
