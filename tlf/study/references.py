@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 
 from tlf.errors import DefinitionError, suggest
 from tlf.study.definition import TOTAL, Study
+from tlf.study.efficacy import check_efficacy
 from tlf.study.files import Keys, shown
 from tlf.study.output import Output
 from tlf.study.page import PageSettings
@@ -21,6 +22,7 @@ def check_references(study: Study, tree: Keys) -> None:
             _known(file, f"{key}.endpoint", filter(None, [cutoff.endpoint]), study.endpoints)
             _known(file, f"{key}.population", filter(None, [cutoff.population]), study.populations)
             _known(file, f"{key}.datasets", cutoff.datasets or [], study.datasets)
+    check_efficacy(study, tree)
     for output in study.outputs:
         _check_output(study, output, tree)
 
