@@ -74,6 +74,22 @@ def medications(row, column, statistic):
     return "T14.1.3.1", "Any medication" if row.startswith("Patients") else row, column, statistic
 
 
+def dermatologic_events(row, column, statistic):
+    if statistic == "at_risk":
+        return "F14.2.1.1", row, column, statistic
+    if statistic == "chisq_2df":
+        return "T14.2.3.1", "Test of all arms", "", "chisq"
+    median = "Time to First Dermatologic Event (days) | Median (95% CI)"
+    row, statistic = {
+        "n": ("Subjects analysed", "subjects"),
+        "events": ("Subjects with an event, n (%)", "events"),
+        "median": (median, "median"),
+        "median_ci95_low_loglog": (median, "median_lower"),
+        "median_ci95_high_loglog": (median, "median_upper"),
+    }[statistic]
+    return "T14.2.3.1", row, column, statistic
+
+
 TABLES = {
     "14-1.01": populations,
     "14-1.02": disposition,
@@ -84,4 +100,5 @@ TABLES = {
     "14-5.01": events("T14.3.1.2"),
     "14-5.02": events("T14.3.1.3"),
     "14-7.04": medications,
+    "Figure 14-1": dermatologic_events,
 }

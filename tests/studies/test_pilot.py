@@ -43,13 +43,18 @@ def assert_equals_cdisc(dataset, file, keys, variables, renamed=None):
 
 def test_adsl_equals_cdiscs_on_every_row():
     variables = """TRT01P TRT01A SITEGR1 TRTSDT TRTEDT TRTDURD AVGDD CUMDOSE AGEGR1 ITTFL SAFFL EFFFL COMP8FL COMP16FL
-    COMP24FL HEIGHTBL WEIGHTBL BMIBL BMIBLGR1 EDUCLVL DISONSDT VISIT1DT DURDIS DURDSGR1 RFENDT DCDECOD DCREASCD MMSETOT"""
+    COMP24FL HEIGHTBL WEIGHTBL BMIBL BMIBLGR1 EDUCLVL DISONSDT VISIT1DT DURDIS DURDSGR1 RFENDT
+    DCDECOD DCREASCD MMSETOT"""
     assert_equals_cdisc("ADSL", "adsl.xpt", [], variables.split(), {"TRTDUR": "TRTDURD"})
 
 
 def test_adae_equals_cdiscs_on_every_row():
     variables = ["ASTDT", "ASTDTF", "ASTDY", "AENDT", "AENDY", "ADURN", "TRTEMFL"]
     assert_equals_cdisc("ADAE", "adae.xpt", ["AESEQ"], variables)
+
+
+def test_adtte_equals_cdiscs_on_every_row():
+    assert_equals_cdisc("ADTTE", "adtte.xpt", ["PARAMCD"], ["STARTDT", "ADT", "AVAL", "CNSR"])
 
 
 def agrees(value, published):
