@@ -52,5 +52,5 @@ def veterans(folder, settings, extra=""):
     data = pl.read_csv(shared("reference/veteran.csv"), infer_schema=False)
     times = [time + ("" if event == "1" else "+") for time, event in data.select("time", "event").rows()]
     arms = "".join("A" if treated == "1" else "B" for treated in data["trt"])
-    columns = {"CELL": data["celltype"], "PRIOR": data["prior"], "KARNO60": data["karno60"]}
+    columns = {"CELL": data["celltype"], "PRIOR": data["prior"], "KARNO60": data["karno60"], "AGE": data["age"]}
     return trial(folder, arms, settings, times=times, extra=extra, **columns)

@@ -152,3 +152,26 @@ def test_a_negative_time_names_its_subject(tmp_path):
 def test_a_stratified_analysis_needs_strata(tmp_path):
     with pytest.raises(DefinitionError, match="neither the output nor the study has `strata`"):
         results_of(trial(tmp_path, "AB", TABLE + "stratified = true", times="5 3"))
+
+
+@pytest.mark.parametrize(
+    ("variance", "errors", "difference", "p"),
+    [
+        ("plain", ["14.87", "13.02"], "-6.6 (-45.3, 32.2)", "0.7397"),
+        ("timelim", ["15.00", "13.13"], "-6.6 (-45.6, 32.5)", "0.7419"),
+    ],
+)
+def test_restricted_means_equal_those_of_r(tmp_path, variance, errors, difference, p):
+    rows = cells(table_of(veterans(tmp_path, TABLE + f'restricted_means = [365]\nrestricted_variance = "{variance}"')))
+    assert [cell.split()[0] for cell in rows["Mean (95% CI)"]] == ["112.4", "119.0"]
+    assert rows["Standard error"] == errors
+    assert rows["Difference from Control (95% CI)"] == [difference, ""]
+    assert rows["Two-sided p-value of the difference from Control"] == [p, ""]
+
+
+def test_a_landmark_keeps_those_still_at_risk_and_restarts_the_clock(tmp_path):
+    rows = cells(table_of(trial(tmp_path, "AAAAAB", TABLE + "landmark = 10", times="9+ 10 11 14 30 12+")))
+    assert rows["Left out: event or censored by the landmark"] == ["2", "0"]
+    assert rows["Subjects analysed"] == ["3", "1"]
+    assert rows["Min, max"] == ["1.0, 20.0", "2.0+, 2.0+"]
+    assert rows["Median (95% CI)"][0].startswith("4.0")

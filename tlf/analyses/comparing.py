@@ -73,6 +73,10 @@ def with_strata(context: Context, records: Records, output: Estimating) -> Recor
     return records
 
 
+def without_strata(records: Records) -> Records:
+    return records.replace(records.frame.select(pl.exclude(f"^{_STRATUM}.*$")))
+
+
 def strata_of(records: Records) -> NDArray[Any] | None:
     """A column for each factor that `with_strata` added."""
     names = [name for name in records.frame.columns if name.startswith(_STRATUM)]

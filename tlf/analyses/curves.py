@@ -24,6 +24,8 @@ def add_curves(results: Results, records: Records, curves: Mapping[str, Curve], 
     """The series `curves` and `censored`, in percent, and `ticks`, at each of which every arm has `at_risk`."""
     results.series["curves"] = pl.concat(_steps(arm, curve, output, level) for arm, curve in curves.items())
     results.series["censored"] = pl.concat(_marks(arm, curve, output) for arm, curve in curves.items())
+    if output.log_log:
+        return
     longest = max(float(curve.observed_times.max(initial=0)) for curve in curves.values())
     times = time_ticks(output.until or longest, output.unit, output.tick_every, cover=output.until is None)
     results.series["ticks"] = pl.DataFrame({"time": times}, schema={"time": pl.Float64})
@@ -38,10 +40,14 @@ def add_at_risk(results: Results, keys: Keys, records: Records, curves: Mapping[
         results.add({**keys, "arm": arm, "time": time}, basis, at_risk=curve.at_risk(time))
 
 
-def time_ticks(end: float, unit: str, every: float | None = None, *, cover: bool = True) -> list[float]:
+def time_ticks(
+    end: float, unit: str, every: float | None = None, *, cover: bool = True, steps: int = _USUAL_STEPS
+) -> list[float]:
     """Round times from 0. With `cover` the last is at or after `end`. A step that would crowd the axis is widened."""
-    steps = _STEPS[unit]
-    step = every or next((step for step in steps if end / step <= _USUAL_STEPS), steps[-1])
+    widest = _STEPS[unit][-1]
+    step = every or next(
+        (step for step in _STEPS[unit] if end / step <= steps), widest * math.ceil(end / widest / steps)
+    )
     step *= max(math.ceil(end / step / _MOST_STEPS), 1)
     spanned = round(end / step, 9)
     count = max(math.ceil(spanned), 1) if cover else math.floor(spanned)

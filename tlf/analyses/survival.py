@@ -1,6 +1,6 @@
 """An endpoint's times, and the rank tests and Cox models that compare two arms on them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import polars as pl
@@ -12,6 +12,7 @@ from tlf.analyses.comparing import (
     factors_of,
     limit_names,
     limits,
+    pair_of,
     require_one_each,
     strata_of,
 )
@@ -20,7 +21,9 @@ from tlf.analyses.results import Basis, Keys, Records, Results
 from tlf.errors import DataError, examples
 from tlf.stats.arrays import Flags, Floats
 from tlf.stats.cox import log_hazard_ratio
+from tlf.stats.kaplan_meier import Curve
 from tlf.stats.partial_likelihood import Ties
+from tlf.stats.restricted_mean import Variance, restricted_mean, restricted_mean_difference
 from tlf.study.comparing import Unit, days_in
 
 EVENT, CENSORED = "Event", "Censored"
@@ -83,3 +86,30 @@ def add_hazard_ratio(results: Results, pair: Pair, levels: Sequence[float], allo
             results.add(at, basis, **limits("hr", estimate.ratio(level / 100)))
     ratio = results.cell(keys[0])["hr"]
     results.add(pair.keys, basis, reason=ratio.reason, hr=ratio.value)
+
+
+def add_restricted_means(
+    context: Context,
+    keys: Keys,
+    records: Records,
+    curves: Mapping[str, Curve],
+    levels: Sequence[float],
+    variance: Variance,
+) -> None:
+    """Adds, up to the `limit` of the keys, each arm's `rmst` and each comparison's `difference` with its `p`."""
+    results, limit = context.results, float(keys["limit"])
+    for arm, curve in curves.items():
+        at = [{**keys, "arm": arm, "confidence": level} for level in levels]
+        basis = Basis(records, {"arm": arm}, "Area under the Kaplan-Meier curve; Wald limits")
+        with estimating(results, at, basis, [*limit_names("rmst"), "rmst_se"]):
+            mean = restricted_mean(curve, limit, variance)
+            for each, level in zip(at, levels, strict=True):
+                results.add(each, basis, rmst_se=mean.se, **limits("rmst", mean.interval(level / 100)))
+    for comparison in context.comparisons:
+        pair = pair_of(records, comparison, keys)
+        at = [{**pair.keys, "confidence": level} for level in levels]
+        basis = pair.basis("Difference of restricted means; Wald limits and test")
+        with estimating(results, at, basis, [*limit_names("difference"), "p"]):
+            gap = restricted_mean_difference(curves[comparison.arm], curves[comparison.versus], limit, variance)
+            for each, level in zip(at, levels, strict=True):
+                results.add(each, basis, p=gap.p, **limits("difference", gap.interval(level / 100)))

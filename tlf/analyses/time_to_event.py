@@ -26,6 +26,7 @@ from tlf.analyses.survival import (
     EVENT,
     add_hazard_ratio,
     add_outcomes,
+    add_restricted_means,
     cox_model,
     endpoint_records,
     times_of,
@@ -38,17 +39,22 @@ from tlf.study.comparing import days_in
 from tlf.study.definition import TOTAL
 
 _QUANTILES = {"q1": 0.25, "median": 0.5, "q3": 0.75}
+_SAME = 1e-12
 _NOBODY = "an arm has no subjects"
 
 
 def analyse(context: Context, output: Settings) -> None:
     records = endpoint_records(context, output.endpoint, output.where, output.unit)
+    if output.landmark:
+        records = records.replace(records.frame.with_columns(pl.col("time") - output.landmark))
     compares = (output.test, output.cox) != ("none", "none") and (context.comparisons or output.overall_test)
     if compares:
         records = with_strata(context, records, output)
     levels = output.levels(context.study)
     times = _rate_times(context, records, output) if output.kind == "table" else []
     for keys, block in blocks(context, records, output.by):
+        if output.landmark:
+            block = _after_landmark(context, keys, block)
         curves = {arm: _describe(context.results, keys, block, arm, output, levels) for arm in context.columns}
         for comparison in context.comparisons:
             _compare(context, pair_of(block, comparison, keys), output)
@@ -62,6 +68,17 @@ def analyse(context: Context, output: Settings) -> None:
         for time in times:
             add_at_risk(context.results, keys, block, curves, time)
             _add_rates(context.results, {**keys, "time": time}, block, curves, output, levels)
+        for limit in output.restricted_means:
+            add_restricted_means(context, {**keys, "limit": limit}, block, curves, levels, output.restricted_variance)
+
+
+def _after_landmark(context: Context, keys: Keys, records: Records) -> Records:
+    """Counts the others as `excluded_n`."""
+    earlier = records.where(pl.col("time") <= _SAME, "the time is not after the landmark")
+    for arm in context.columns:
+        basis = Basis(earlier, {"arm": arm}, "Number of subjects")
+        context.results.add({**keys, "arm": arm}, basis, excluded_n=basis.frame().height)
+    return records.where(pl.col("time") > _SAME, "the time is after the landmark")
 
 
 def _describe(
@@ -125,7 +142,7 @@ def _rate_times(context: Context, records: Records, output: Settings) -> list[fl
         return []
     least = ((end - start).days + 1) / days_in(output.unit, context.conventions.days_per_month)
     context.results.add({}, basis, follow_up_min=least)
-    return [time for time in output.rates_at if time < least]
+    return [time for time in output.rates_at if time + (output.landmark or 0) < least]
 
 
 def _end_of_data(context: Context, dataset: str) -> datetime.date | None:

@@ -18,11 +18,12 @@ def _listed(given: Any) -> Any:
 
 
 Unit = Literal["days", "weeks", "months", "years"]
+DAYS_PER_YEAR = 365.25
 Confidence = Annotated[float, Field(ge=50, lt=100)]
 
 
 def days_in(unit: Unit, days_per_month: float) -> float:
-    return {"days": 1, "weeks": 7, "months": days_per_month, "years": 365.25}[unit]
+    return {"days": 1, "weeks": 7, "months": days_per_month, "years": DAYS_PER_YEAR}[unit]
 
 
 class Decision(Model):

@@ -6,12 +6,12 @@ from itertools import combinations
 from typing import NamedTuple
 from unittest.mock import patch
 
-from matplotlib.text import Text
 from PIL import Image
 
 from tests.inline import output_of, results_of
 from tlf.layout.shell import lay_out
 from tlf.render.figures.canvas import Canvas
+from tlf.render.figures.label import Label
 
 
 class Drawing(NamedTuple):
@@ -37,11 +37,12 @@ class Drawing(NamedTuple):
     def faults(self):
         """Labels that overlap or leave the image, and numbers of the results file that are not drawn."""
         width, height = self.image.size
-        inked = [(text, box.padded(-3)) for text, box in self.labels]
+        inked = [(text, box.padded(-1)) for text, box in self.labels]
         overlapping = [(a, b) for (a, one), (b, other) in combinations(inked, 2) if one.overlaps(other)]
         outside = [text for text, box in inked if box.x0 < 0 or box.y0 < 0 or box.x1 > width or box.y1 > height]
         drawn = " ".join(self.texts)
-        lost = [number.text for number in self.table.numbers if number.position[0] >= 0 and number.text not in drawn]
+        rows = {place for place, row in enumerate(self.table.rows) if row.part != "plotted"}
+        lost = [number.text for number in self.table.numbers if number.position[0] in rows and number.text not in drawn]
         return overlapping + outside + lost
 
 
@@ -51,7 +52,7 @@ def drawing_of(workspace, *, size=(9, 4.4), simulated=False, mock=False):
     def watched(canvas):
         png = encode(canvas)
         artists.extend(canvas.figure.artists)
-        labels.extend((each.get_text(), each.get_window_extent()) for each in artists if isinstance(each, Text))
+        labels.extend((each.text, each.box) for each in artists if isinstance(each, Label))
         return png
 
     results = None if mock else results_of(workspace)

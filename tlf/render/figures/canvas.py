@@ -3,26 +3,24 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, lru_cache
-from typing import Any, Literal
+from functools import lru_cache
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.backend_bases import RendererBase
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
 from tlf.errors import DefinitionError
 from tlf.render.figures import png
-from tlf.render.figures.fonts import drawable, font
+from tlf.render.figures.fonts import drawable
+from tlf.render.figures.label import Align, Face, Label, extent
 from tlf.render.figures.style import DPI, LINE, MARGIN, SETTINGS, SMALLEST_TEXT, TEXT
 
 Size = tuple[float, float]
-Align = Literal["left", "center", "right"]
 
 _CAP_HEIGHT = 0.73
 _PHRASE = re.compile(r"\([^()\n]*\)\S*|\S+")
@@ -42,23 +40,23 @@ class Canvas:
         self.figure.add_artist(artist)
 
     def text(
-        self, x: float, y: float, text: str, align: Align = "left", size: float = TEXT, bold: bool = False, **style: Any
+        self,
+        x: float,
+        y: float,
+        text: str,
+        align: Align = "left",
+        size: float = TEXT,
+        bold: bool = False,
+        color: str = "black",
     ) -> None:
         """Literal text whose first line is centred on `y`."""
-        shown, families = drawable(text)
-        for number, line in enumerate(shown.split("\n")):
-            if line:
-                baseline = y + number * line_height(size) + _CAP_HEIGHT * size / 72 / 2
-                face = font(families, size, bold)
-                self.add(Text(x, baseline, line, ha=align, fontproperties=face, transform=self.inches, **style))
+        for line, face, baseline in _lines(text, size, bold):
+            self.add(Label(line, face, (x * DPI, (y + baseline) * DPI), align, color=color))
 
     def upright_text(self, x: float, y: float, text: str, size: float = TEXT, align: Align = "center") -> None:
         """Text that reads upwards, its first line centred on `x`."""
-        shown, families = drawable(text)
-        for number, line in enumerate(shown.split("\n")):
-            baseline = x + number * line_height(size) + _CAP_HEIGHT * size / 72 / 2
-            place = {"ha": align, "rotation": 90, "rotation_mode": "anchor", "transform": self.inches}
-            self.add(Text(baseline, y, line, fontproperties=font(families, size, False), **place))  # type: ignore[arg-type]
+        for line, face, baseline in _lines(text, size, False):
+            self.add(Label(line, face, ((x + baseline) * DPI, y * DPI), align, upright=True))
 
     def line(self, x: Sequence[float], y: Sequence[float], **style: Any) -> None:
         self.add(Line2D(x, y, transform=self.inches, **{"color": "black", "linewidth": 0.6, **style}))
@@ -122,12 +120,15 @@ def sizes() -> Iterator[float]:
     return (TEXT - step / 2 for step in range(int(2 * (TEXT - SMALLEST_TEXT)) + 1))
 
 
+def _lines(text: str, size: float, bold: bool) -> Iterator[tuple[str, Face, float]]:
+    """Each line, with the inches from the middle of the first to its baseline."""
+    shown, families = drawable(text)
+    for number, line in enumerate(shown.split("\n")):
+        if line.strip():
+            yield line, Face(families, size, bold), number * line_height(size) + _CAP_HEIGHT * size / 72 / 2
+
+
 @lru_cache(maxsize=8192)
 def _line_width(line: str, bold: bool) -> float:
     shown, families = drawable(line)
-    return _ruler().get_text_width_height_descent(shown, font(families, TEXT, bold), ismath=False)[0] / DPI
-
-
-@cache
-def _ruler() -> RendererBase:
-    return RendererAgg(1, 1, DPI)  # type: ignore[no-untyped-call]
+    return extent(shown, Face(families, TEXT, bold))[0] / DPI

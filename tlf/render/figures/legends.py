@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from matplotlib.collections import PolyCollection
+
 from tlf.layout.table import Row, Table
 from tlf.render.figures.canvas import Canvas, height_of, line_height, no_room, sizes, width_of, wrap
 from tlf.render.figures.style import GAP, LINE, MARGIN, Look
@@ -16,7 +18,7 @@ _WIDEST_NAME = 2.0
 class Entry(NamedTuple):
     label: str
     style: dict[str, Any]
-    """That of its sample: a line, a symbol or both."""
+    """That of its sample: a fill, or a line, a symbol or both. A title has none."""
 
 
 def rows_of(table: Table, part: str) -> list[Row]:
@@ -37,7 +39,43 @@ def line_style(look: Look) -> dict[str, Any]:
 
 
 def draw_sample(canvas: Canvas, x: float, y: float, style: dict[str, Any]) -> None:
-    canvas.line([x, x + (SAMPLE - 0.08) / 2, x + SAMPLE - 0.08], [y] * 3, markevery=[1], **style)
+    end = x + _sample_width(style) - 0.08
+    if "facecolors" in style:
+        corners = [(x, y - 0.045), (end, y - 0.045), (end, y + 0.045), (x, y + 0.045)]
+        canvas.add(PolyCollection([corners], transform=canvas.inches, **style))
+    elif style:
+        canvas.line([x, (x + end) / 2, end], [y] * 3, markevery=[1], **style)
+
+
+def _sample_width(style: dict[str, Any]) -> float:
+    if "facecolors" in style:
+        return 0.28
+    return 0.0 if not style else 0.16 if style.get("linestyle") == "" else SAMPLE
+
+
+def draw_key(canvas: Canvas, *groups: Sequence[Entry]) -> None:
+    """Along the top: samples and their labels in centred lines. Groups share a line only where all fit on it."""
+    room = canvas.width - 2 * MARGIN
+
+    def width(entries: Sequence[Entry]) -> float:
+        return sum(_sample_width(entry.style) + width_of(entry.label) + GAP for entry in entries) - GAP
+
+    wrapped = [[Entry(wrap(entry.label, room - SAMPLE), entry.style) for entry in group] for group in groups]
+    together = [entry for group in wrapped for entry in group]
+    lines: list[list[Entry]] = []
+    for group in [together] if width(together) <= room else wrapped:
+        lines.append([])
+        for entry in group:
+            if lines[-1] and width([*lines[-1], entry]) > room:
+                lines.append([])
+            lines[-1].append(entry)
+    for line in filter(None, lines):
+        x, y = (canvas.width - width(line)) / 2, canvas.top + LINE / 2
+        for entry in line:
+            draw_sample(canvas, x, y, entry.style)
+            canvas.text(x + _sample_width(entry.style), y, entry.label)
+            x += width([entry]) + GAP
+        canvas.top += max(height_of(entry.label) for entry in line) + 0.03
 
 
 def draw_grid(canvas: Canvas, entries: Sequence[Entry], rows: Sequence[Row]) -> None:
@@ -93,12 +131,13 @@ class Counts:
                 return size
         raise no_room(f"the numbers under its {len(places)} ticks")
 
-    def draw(self, canvas: Canvas, places: Sequence[float]) -> None:
+    def draw(self, canvas: Canvas, places: Sequence[float], every: int = 1) -> None:
+        """With `every`, the places are those of every so many rows."""
         y, size = canvas.height - MARGIN - self.height + LINE / 2, self.size(places)
         canvas.text(MARGIN, y, self._title, bold=True)
         y += LINE
         for number, name in enumerate(self._names, start=1):
             canvas.text(MARGIN, y, name)
-            for x, row in zip(places, self._rows, strict=True):
+            for x, row in zip(places, self._rows[::every], strict=True):
                 canvas.text(x, y, row.cells[number], "center", size)
             y += height_of(name)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +36,10 @@ class Scale:
             numbers, ends = np.log(numbers), np.log(ends)
         return np.asarray((numbers - ends[0]) / (ends[1] - ends[0]))
 
+    def until(self, high: float | None) -> "Scale":
+        """The same axis, ending at this value."""
+        return self if high is None else replace(self, high=high, ticks=[tick for tick in self.ticks if tick <= high])
+
     @property
     def labels(self) -> list[str]:
         return ["xx" if self.mock else f"{tick + 0.0:.10g}".replace("-", "−") for tick in self.ticks]
@@ -57,22 +61,49 @@ def round_scale(values: Iterable[float | None], steps: int = 7, padding: float =
     return Scale(first * step - margin, last * step + margin, [number * step for number in range(first, last + 1)])
 
 
+def log_scale(values: Iterable[float | None], steps: int = 9, padding: float = 0.03) -> Scale:
+    """A logarithmic scale that holds those of the values that are over 0."""
+    known = [value for value in values if value is not None and 0 < value < math.inf] or [1.0]
+    low, high = min(known) / 1.0001, max(known) * 1.0001
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for factors in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+        ticks = [factor * 10.0**power for power in powers for factor in factors]
+        ticks = ticks[sum(tick <= low for tick in ticks) - 1 : sum(tick < high for tick in ticks) + 1]
+        if len(ticks) <= steps + 1:
+            break
+    margin = (ticks[-1] / ticks[0]) ** padding
+    return Scale(ticks[0] / margin, ticks[-1] * margin, ticks[:: math.ceil(len(ticks) / (steps + 1))], log=True)
+
+
 class Box(NamedTuple):
     left: float
     top: float
     right: float
     bottom: float
 
+    def overlaps(self, other: "Box") -> bool:
+        return (
+            self.left < other.right and other.left < self.right and self.top < other.bottom and other.top < self.bottom
+        )
+
+    def holds(self, other: "Box") -> bool:
+        return (
+            self.left <= other.left
+            and other.right <= self.right
+            and self.top <= other.top
+            and other.bottom <= self.bottom
+        )
+
 
 def y_axis_width(scale: Scale, title: str, height: float) -> float:
-    """The room that the ticks, labels and title take to the left of a plot."""
+    """The room that the ticks, labels and title take to the left of a plot. Without a height the title has one line."""
     labels = max(map(width_of, scale.labels), default=0)
-    return TICK + 0.1 + labels + height_of(wrap(title, height))
+    return TICK + 0.1 + labels + height_of(wrap(title, height) if height > 0 else title)
 
 
 class Plot:
-    def __init__(self, canvas: Canvas, box: Box, x: Scale, y: Scale) -> None:
-        if min(box.right - box.left, box.bottom - box.top) < _LEAST_SIDE:
+    def __init__(self, canvas: Canvas, box: Box, x: Scale, y: Scale, least: float = _LEAST_SIDE) -> None:
+        if min(box.right - box.left, box.bottom - box.top) < least:
             raise no_room("its plot")
         self.canvas, self.box, self.x_scale, self.y_scale = canvas, box, x, y
         self._clip = TransformedBbox(Bbox([[box.left, box.bottom], [box.right, box.top]]), canvas.inches)
@@ -105,6 +136,18 @@ class Plot:
         across = (self.x_scale.low, self.x_scale.high) if x is None else (x, x)
         up = (self.y_scale.low, self.y_scale.high) if y is None else (y, y)
         self.line(across, up, color=GREY, linewidth=0.5, linestyle=(0, (5, 3)) if dashed else "solid", zorder=1.5)
+
+    def references(self, heights: Iterable[float], *, zero: bool = False) -> None:
+        """Dashed lines across the plot, and a solid one at 0."""
+        for height in heights:
+            if height > 0 or not self.y_scale.log:
+                self.reference(y=height)
+        if zero:
+            self.reference(y=0, dashed=False)
+
+    def say_empty(self, text: str) -> None:
+        left, top, right, bottom = self.box
+        self.canvas.text((left + right) / 2, top + 0.4 * (bottom - top), wrap(text, right - left), "center")
 
     def x_axis(self, title: str = "", *, labelled: bool = True, size: float = TEXT) -> None:
         left, _, right, bottom = self.box

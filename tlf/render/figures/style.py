@@ -12,6 +12,7 @@ MARGIN = 0.04
 GAP = 0.16
 GREY = "#6B6B6B"
 FAINT = "#E6E6E6"
+BAND = "#F0F0F0"
 
 
 class Look(NamedTuple):
@@ -34,6 +35,18 @@ _LOOKS = (
     Look("#E69F00", (0, (2, 2)), "X", "#F0E442", "xxxxxx"),
     Look("#6B6B6B", (0, (6, 1, 3, 1)), "*", "#333333"),
 )
+PALE = Look("#0072B2", "solid", "o", "#BFE3F7")
+"""For bars whose colour means nothing, and on which symbols must show."""
+_SYMBOLS = (
+    ("^", "black"),
+    ("o", "white"),
+    ("s", "black"),
+    ("X", "black"),
+    ("D", "white"),
+    ("v", "white"),
+    ("*", "black"),
+    ("P", "white"),
+)
 
 SETTINGS: dict[Any, Any] = {
     "font.size": TEXT,
@@ -51,3 +64,24 @@ SETTINGS: dict[Any, Any] = {
 
 def look(index: int) -> Look:
     return _LOOKS[index % len(_LOOKS)]
+
+
+def fill_style(look: Look, edge: float = 0.4) -> dict[str, Any]:
+    return {"facecolors": look.fill, "edgecolors": "black", "linewidths": edge, "hatch": look.hatch or None}
+
+
+def symbol(index: int) -> dict[str, Any]:
+    """The style of an event's mark. A black one has a white rim, so that it shows on a dark bar."""
+    marker, face = _SYMBOLS[index % len(_SYMBOLS)]
+    edge = {
+        "markeredgecolor": "white" if face == "black" else "black",
+        "markeredgewidth": 0.3 if face == "black" else 0.6,
+    }
+    return {
+        "linestyle": "",
+        "marker": marker,
+        "markersize": 5,
+        "markerfacecolor": face,
+        "zorder": 3 + (face == "black") / 2,
+        **edge,
+    }

@@ -5,9 +5,9 @@ import polars as pl
 
 from tlf.analyses.results import Results
 from tlf.layout.table import Table
-from tlf.render.figures.canvas import Size, open_canvas
+from tlf.render.figures.canvas import Canvas, Size, open_canvas
 from tlf.render.figures.legends import Counts, Entry, draw_grid, label_of, line_style, names_of, rows_of
-from tlf.render.figures.plot import X_AXIS, Box, Plot, Scale, y_axis_width
+from tlf.render.figures.plot import MOCK_SCALE, X_AXIS, Box, Plot, Scale, log_scale, round_scale, y_axis_width
 from tlf.render.figures.style import LINE, MARGIN, Look, look
 from tlf.study.analyses.time_to_event import Settings
 
@@ -18,6 +18,9 @@ def draw(table: Table, results: Results | None, output: Settings, size: Size, si
     with open_canvas(size, simulated) as canvas:
         entries = [Entry(name, line_style(look(number))) for number, name in enumerate(names_of(table))]
         draw_grid(canvas, entries, rows_of(table, "legend"))
+        if output.log_log:
+            _draw_log_log(canvas, table, results, output)
+            return canvas.png()
         counts, title = Counts(table, "at_risk"), label_of(table, "y_axis")
         bottom = canvas.height - MARGIN - counts.height - X_AXIS + LINE / 2
         left = max(counts.indent, MARGIN + y_axis_width(_PERCENT, title, bottom - canvas.top))
@@ -54,3 +57,21 @@ def _draw_arm(plot: Plot, results: Results, arm: str, style: Look, band: bool) -
             plot.polygons([[*edges, *edges[::-1]]], [outline], facecolors=style.colour, alpha=0.13, linewidths=0)
     plot.line(time, steps["percent"], drawstyle="steps-post", **line_style(style))
     plot.line(marks["time"], marks["percent"], linestyle="", marker="|", markersize=6, color=style.colour)
+
+
+def _draw_log_log(canvas: Canvas, table: Table, results: Results | None, output: Settings) -> None:
+    """A curve exists from its first event for as long as it is over zero."""
+    x = y = MOCK_SCALE
+    if results is not None:
+        inside = pl.col("percent").is_between(0, 100, closed="none") & (pl.col("time") > 0)
+        steps = results.series["curves"].filter(inside).with_columns(height=(-(pl.col("percent") / 100).log()).log())
+        x, y = log_scale(steps["time"]), round_scale(steps["height"])
+        x = x.until(output.until) if output.until and output.until > x.low else x
+    title, bottom = label_of(table, "y_axis"), canvas.height - MARGIN - X_AXIS
+    left = MARGIN + y_axis_width(y, title, bottom - canvas.top)
+    plot = Plot(canvas, Box(left, canvas.top, canvas.width - MARGIN - 0.15, bottom), x, y)
+    plot.x_axis(label_of(table, "x_axis"))
+    plot.y_axis(title)
+    for number, arm in enumerate(results.levels("arm", {}) if results else []):
+        some = steps.filter(pl.col("arm") == arm)
+        plot.line(some["time"], some["height"], drawstyle="steps-post", **line_style(look(number)))

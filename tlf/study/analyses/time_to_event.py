@@ -40,6 +40,12 @@ class Settings(Testing):
     """Rates and curves show the share with an event, not the share without."""
     follow_up: bool = False
     """Adds the median follow-up, by the reverse Kaplan-Meier method."""
+    restricted_means: list[PositiveFloat] = []
+    """Times up to which the restricted mean is estimated, with its difference in each comparison."""
+    restricted_variance: Literal["plain", "timelim"] = "plain"
+    """That of SAS's RMST option, or of its TIMELIM option, which is m/(m − 1) times as large for m events."""
+    landmark: PositiveFloat | None = None
+    """Only the subjects whose time is longer than this are analysed, and every time counts from it."""
     test: Literal["logrank", "none"] = "logrank"
     """The test of each comparison."""
     weights: tuple[Weight, Weight] = (0, 0)
@@ -54,6 +60,8 @@ class Settings(Testing):
     """Adds the Cox model's score test of treatment."""
     band: bool = False
     """In a figure: the pointwise limits of each curve, at the first level of `confidence`."""
+    log_log: bool = False
+    """In a figure: log(−log S) against the logarithm of time, on which proportional hazards give parallel curves."""
     tick_every: PositiveFloat | None = None
     """In a figure: the time between ticks, and so between numbers at risk."""
     until: PositiveFloat | None = None
@@ -71,6 +79,8 @@ class Settings(Testing):
             raise ValueError('`decisions` and `overall_test` need a test, but `test` is "none"')
         if self.cox == "none" and self.score_test:
             raise ValueError('`score_test` needs a Cox model, but `cox` is "none"')
+        if self.log_log and (self.cumulative or self.band or self.tick_every):
+            raise ValueError("`log_log` goes with none of `cumulative`, `band` and `tick_every`")
         return self
 
     def references(self) -> dict[str, list[str]]:
