@@ -14,9 +14,7 @@ from tlf.stats.estimable import NotEstimable
 from tlf.stats.inference import ChiSquare, Estimate
 from tlf.stats.likelihood import Problem, Regression
 from tlf.stats.partial_likelihood import PartialLikelihood, Ties
-from tlf.stats.terms import Covariate, Term, complete_rows, reference_coding, standardize
-
-TREATMENT = "treatment"
+from tlf.stats.terms import TREATMENT, Covariate, Term, complete_rows, reference_coding, standardize
 
 
 def cox(
@@ -50,7 +48,7 @@ def log_hazard_ratio(
 ) -> Estimate:
     """The treated against the others. `ratio(confidence)` of the result is the hazard ratio with its limits."""
     require_events_in_both_arms(event, treated)
-    return cox(time, event, [Covariate(TREATMENT, treated), *adjust], strata, ties=ties).coefficient(TREATMENT)
+    return cox(time, event, [*adjust, Covariate(TREATMENT, treated)], strata, ties=ties).coefficient(TREATMENT)
 
 
 def treatment_score_test(

@@ -3,6 +3,7 @@
 This coding keeps least-squares means and type III tests right when a cell is empty.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Any
@@ -28,6 +29,7 @@ class Effects:
 
     def __init__(self, terms: Sequence[Term], interactions: Sequence[Effect], rows: Flags) -> None:
         self.levels: dict[str, list[Any]] = {}
+        self._divisors: dict[str, float] = {}
         self._codings = {term.name: self._code(term, rows) for term in terms}
         self._effects: list[Effect] = [(), *((term.name,) for term in terms), *map(tuple, interactions)]
         blocks = [_cross(effect, self._codings, int(rows.sum())) for effect in self._effects]
@@ -36,6 +38,9 @@ class Effects:
         products = full.T @ full
         self._kept = independent_columns(products)
         self.matrix = full[:, self._kept]
+        divisors = floats([math.prod(self._divisors.get(name, 1) for name in effect) for effect in self._effects])
+        self.scales = divisors[self._owner[self._kept]]
+        """What each column of `matrix` was divided by, so that one tolerance suits any unit."""
         spans = np.linalg.solve(products[np.ix_(self._kept, self._kept)], products[self._kept])
         self._unknowable = _null_space(floats(spans))
 
@@ -70,7 +75,8 @@ class Effects:
             self.levels[term.name], codes = level_codes(np.asarray(term.values)[rows])
             return np.eye(len(self.levels[term.name]))[codes]
         values = floats(term.values)[rows]
-        return values[:, None] / (float(np.abs(values).max()) or 1.0)
+        self._divisors[term.name] = float(np.abs(values).max()) or 1.0
+        return values[:, None] / self._divisors[term.name]
 
     def _at(self, cell: Cell) -> Floats:
         point = {

@@ -33,6 +33,24 @@ class ChiSquare:
 
 
 @dataclass(frozen=True)
+class ScoreTest(ChiSquare):
+    """A test of observed against expected counts. `p` is two-sided; the one-sided results exist for two groups."""
+
+    z: float | None
+    """One group's observed less expected count, over the standard error."""
+
+    @property
+    def p_lower(self) -> float | None:
+        """One-sided: small where the count is less than expected."""
+        return None if self.z is None else float(special.ndtr(self.z))
+
+    @property
+    def p_upper(self) -> float | None:
+        """One-sided: small where the count is more than expected."""
+        return None if self.z is None else float(special.ndtr(-self.z))
+
+
+@dataclass(frozen=True)
 class FTest:
     """An F test."""
 

@@ -9,7 +9,7 @@ import numpy as np
 from tlf.stats.arrays import Flags, Floats
 from tlf.stats.estimable import NotEstimable
 from tlf.stats.inference import ChiSquare, Estimate, independent_columns, quadratic_form
-from tlf.stats.terms import Column
+from tlf.stats.terms import Column, Term, reference_coding, standardize
 
 _MOST_STEPS = 60
 _MOST_HALVINGS = 20
@@ -178,6 +178,13 @@ class Problem:
 
     def _of(self, terms: Collection[str]) -> Flags:
         return np.array([column.term in terms for column in self.columns], dtype=bool)
+
+
+def with_intercept(terms: Sequence[Term], rows: Flags) -> tuple[list[Column], Floats, Floats]:
+    """The columns of an intercept and `terms` on `rows`, their standardized values, and their scales."""
+    columns, matrix = reference_coding(terms, rows)
+    matrix, scales = standardize(matrix)
+    return [INTERCEPT, *columns], np.column_stack([np.ones(len(matrix)), matrix]), np.append(1.0, scales)
 
 
 def _without_information(term: str) -> NotEstimable:

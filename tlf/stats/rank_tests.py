@@ -3,33 +3,12 @@
 They are written here because lifelines accepts `strata=` and ignores it.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from tlf.stats.arrays import Flags, Floats, Integers, level_codes, members, stratum_codes, survival_data
 from tlf.stats.estimable import NotEstimable
-from tlf.stats.inference import ChiSquare, quadratic_form
-
-
-@dataclass(frozen=True)
-class RankTest(ChiSquare):
-    """`p` is two-sided. The one-sided results exist for two groups, and speak of the later one: True, or 1."""
-
-    z: float | None
-    """Observed less expected events over the standard error: negative where the group does better."""
-
-    @property
-    def p_lower(self) -> float | None:
-        """One-sided: small where the group has fewer events than expected."""
-        return None if self.z is None else float(special.ndtr(self.z))
-
-    @property
-    def p_upper(self) -> float | None:
-        """One-sided: small where the group has more events than expected."""
-        return None if self.z is None else float(special.ndtr(-self.z))
+from tlf.stats.inference import ScoreTest, quadratic_form
 
 
 def log_rank(
@@ -40,10 +19,11 @@ def log_rank(
     *,
     rho: float = 0.0,
     gamma: float = 0.0,
-) -> RankTest:
+) -> ScoreTest:
     """Compare two or more groups. With `rho` or `gamma` it is the Fleming-Harrington test.
 
-    An event then weighs S^rho × (1 − S)^gamma, S being the pooled curve of its stratum just before it.
+    An event then weighs S^rho × (1 − S)^gamma, S being the pooled curve of its stratum just before it. The `z` of two
+    groups speaks of the later one, True or 1, and is negative where that has fewer events than expected.
     """
     times, events = survival_data(time, event)
     levels, groups = level_codes(group)
@@ -63,7 +43,18 @@ def log_rank(
     if test.df == 0:
         raise NotEstimable("no event tells the groups apart")
     z = float(scores[1] / np.sqrt(covariance[1, 1])) if len(levels) == 2 else None
-    return RankTest(test.chi_square, test.df, z)
+    return ScoreTest(test.chi_square, test.df, z)
+
+
+def squared_weights(time: ArrayLike, event: ArrayLike, *, rho: float = 0.0, gamma: float = 0.0) -> float:
+    """The information in a weighted test, as Hasegawa counts it: the sum over events of their squared weights.
+
+    S is the pooled curve of all strata at the event. Without weights this is the number of events.
+    """
+    times, events = survival_data(time, event)
+    at_risk, failing = (table[:, 0] for table in _risk_table(times, events, np.zeros(len(times), dtype=np.intp), 1))
+    survival = np.cumprod(1 - failing / at_risk)
+    return float(failing @ (survival**rho * (1 - survival) ** gamma) ** 2)
 
 
 def _risk_table(times: Floats, events: Flags, groups: Integers, group_count: int) -> tuple[Floats, Floats]:

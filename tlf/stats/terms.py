@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from tlf.stats.arrays import Flags, Floats, floats, is_missing, level_codes
 
+TREATMENT = "treatment"
+
 
 @dataclass(frozen=True)
 class Covariate:
