@@ -8,9 +8,12 @@ from . import options, terminal
 
 
 def list_outputs(
-    study: Annotated[str | None, typer.Option("--study", metavar="S", help="List this study's outputs.")] = None,
+    study: Annotated[
+        str | None,
+        typer.Option("--study", metavar="S", help="List this study's outputs.", autocompletion=options.complete_study),
+    ] = None,
     sets: options.Sets = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: options.Json = False,
 ) -> None:
     """List the built-in studies, or a study's outputs."""
     from tlf.build.selection import select_outputs

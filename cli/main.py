@@ -1,21 +1,25 @@
 """The `tlf` command."""
 
+import io
 import sys
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
-from tlf.errors import TlfError
+from tlf.errors import TlfError, unexpected
 from tlf.study.catalogue import built_in_studies
 
-from . import catalogue, datasets, make, terminal
+from . import catalogue, datasets, diff, explain, make, terminal
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 app.command("make")(make.make)
 app.command("list")(catalogue.list_outputs)
 app.command("derive")(datasets.derive)
 app.command("simulate")(datasets.simulate)
+app.command("shells")(make.shells)
+app.command("explain")(explain.explain)
+app.command("diff")(diff.diff)
 
 
 def _print_version(asked: bool) -> None:
@@ -37,23 +41,26 @@ def _options(
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A log in a Windows code page lacks ≥ and its like.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     sys.exit(run(sys.argv[1:]))
 
 
 def run(arguments: Sequence[str]) -> int:
     """The exit status of a call."""
+    debug = "--debug" in arguments
     try:
-        app(_study_as_option([word for word in arguments if word != "--debug"]), prog_name="tlf")
+        app(_study_as_option([word for word in arguments if word != "--debug"]), prog_name="tlf", obj=debug)
     except SystemExit as done:
         return int(done.code or 0)
     except Exception as error:
-        if "--debug" in arguments:
+        if debug:
             raise
-        if isinstance(error, TlfError):
-            terminal.say_error(error)
-            return error.exit_status
-        terminal.say_error(f"{type(error).__name__}: {error}\nThis is a fault in tlf. --debug shows where.")
-        return 1
+        cause = error if isinstance(error, TlfError) else unexpected(error)
+        terminal.say_error(cause)
+        return cause.exit_status
     return 0
 
 

@@ -31,6 +31,14 @@ class MissingData(DataError):
     """A domain, variable or look-up file was not delivered. Only what needs it is left out."""
 
 
+class NotReached(MissingData):
+    """A cut-off is at the Nth event, and the data has fewer."""
+
+
+def unexpected(error: Exception) -> TlfError:
+    return TlfError(f"{type(error).__name__}: {error}\nThis is a fault in tlf. --debug shows where.")
+
+
 def suggest(name: str, valid: Iterable[str], *, listed: int = 12) -> str:
     """A sentence that offers the nearest valid name, or all of them where they are few. It starts with a space."""
     names = {option.casefold(): option for option in valid}

@@ -12,7 +12,7 @@ from tlf.adam import sql
 from tlf.adam.derived import PARENT, ROW, Derived
 from tlf.adam.memory import Memory
 from tlf.adam.variables import derive_variable
-from tlf.errors import Log, MissingData, suggest
+from tlf.errors import Log, MissingData, NotReached, suggest
 from tlf.sdtm.dates import complete_date, date_time
 from tlf.sdtm.store import Sdtm
 from tlf.study.datasets.domain import Settings as DomainSettings
@@ -31,10 +31,11 @@ class Workspace:
     """
 
     def __init__(self, study: Study, sdtm: Sdtm, log: Log, cutoff: Cutoff | None = None) -> None:
-        """`cutoff` replaces the study's own."""
+        """`cutoff` replaces the study's own. Where it cuts all datasets at a date, no look sees beyond that either."""
         self.study, self.log = study, log
         self.uncut = sdtm
         self.cutoff = cutoff or study.cutoff
+        self._limit = cutoff.date if cutoff and cutoff.datasets is None else None
         self.memory = Memory()
         self._siblings: dict[str, Workspace] = {}
 
@@ -116,7 +117,7 @@ class Workspace:
     @contextmanager
     def reading(self, name: str) -> Iterator[Sdtm]:
         """The SDTM, cut if this workspace is, in order to read one domain or look-up."""
-        date = self.cutoff_date if self.cutoff and self.cutoff.datasets is None else None
+        date = self.cutoff_date if self.cutoff and self.cutoff.datasets is None else self._limit
         self.memory.usage.inputs.add((name, date is not None))
         earlier = len(self.log.warnings)
         yield self.once("cut", "the cut-off", lambda: self.uncut.cut(date)) if date else self.uncut
@@ -130,6 +131,7 @@ class Workspace:
         if repr(cutoff) not in self._siblings:
             sibling = Workspace(self.study, self.uncut, self.log)
             sibling.cutoff, sibling.memory, sibling._siblings = cutoff, self.memory, self._siblings
+            sibling._limit = self._limit
             self._siblings[repr(cutoff)] = sibling
         return self._siblings[repr(cutoff)]
 
@@ -137,22 +139,20 @@ class Workspace:
     def cutoff_date(self) -> datetime.date | None:
         cutoff = self.cutoff
         if cutoff is None or cutoff.date:
-            return cutoff.date if cutoff else None
+            return min(filter(None, [cutoff and cutoff.date, self._limit]), default=None)
         return self.once("cutoff", "the cut-off", lambda: self.at(None)._day_of_event(cutoff))
 
     def cutoff_of(self, output: Output, sources: Iterable[str]) -> datetime.date | None:
         """The cut-off that an output's page names: none where the plan cuts none of the datasets that it draws on."""
         workspace = self.at(self.study.looks[output.cutoff]) if output.cutoff else self
         cut = workspace.cutoff and workspace.cutoff.datasets
-        return None if cut and set(cut).isdisjoint(sources) else workspace.cutoff_date
+        return self._limit if cut and set(cut).isdisjoint(sources) else workspace.cutoff_date
 
     def _day_of_event(self, cutoff: Cutoff) -> datetime.date:
         flag = f" AND {self.study.populations[cutoff.population].flag} = 'Y'" if cutoff.population else ""
         days = self.get(f"ADTTE.{cutoff.endpoint}", ["ADT"], f"CNSR = 0{flag}")["ADT"].sort()
         if len(days) < (cutoff.events or 0):
-            raise MissingData(
-                f"The cut-off is at event {cutoff.events} of {cutoff.endpoint}; the data has {len(days)}."
-            )
+            raise NotReached(f"The cut-off is at event {cutoff.events} of {cutoff.endpoint}; the data has {len(days)}.")
         day: datetime.date = days[(cutoff.events or 0) - 1]
         return day
 

@@ -69,6 +69,8 @@ class Results:
     series: dict[str, pl.DataFrame] = field(default_factory=dict)
     """What is plotted or listed rather than printed as a number."""
     sources: dict[str, None] = field(default_factory=dict)
+    pending: str = ""
+    """Why there are no results yet: the output is of a look that the data has not reached."""
     _cells: dict[frozenset[tuple[str, Key]], dict[str, Result]] = field(default_factory=dict)
     _levels: dict[tuple[str, ...], dict[tuple[Key, ...], dict[Key, None]]] = field(default_factory=dict)
 

@@ -5,6 +5,7 @@ from importlib import import_module
 from tlf.adam.workspace import Workspace
 from tlf.analyses.context import Context
 from tlf.analyses.results import Basis, Results
+from tlf.errors import NotReached
 from tlf.study.definition import TOTAL
 from tlf.study.output import Output, Trigger
 
@@ -16,6 +17,11 @@ def compute_results(workspace: Workspace, output: Output) -> Results:
 
 def _compute(workspace: Workspace, output: Output) -> Results:
     context = Context(workspace, output)
+    if output.cutoff:
+        try:
+            _ = context.workspace.cutoff_date
+        except NotReached as error:
+            return Results(pending=f"This analysis is not due yet. {error}")
     if output.trigger is None or _check_trigger(context, output.trigger):
         if output.kind != "listing":
             context.count_population()

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from tlf.adam.workspace import Workspace
+from tlf.build.job import is_simulated_by_default
 from tlf.errors import Log, UsageError
 from tlf.sdtm.store import Sdtm
 from tlf.study.definition import Cutoff, Study
@@ -10,20 +11,16 @@ from tlf.study.definition import Cutoff, Study
 
 def open_workspace(study: Study, data: Path | None = None, cutoff: Cutoff | None = None) -> Workspace:
     log = Log()
-    return Workspace(study, _open_sdtm(study, data, log), log, cutoff)
+    return Workspace(study, open_sdtm(study, data, log), log, cutoff)
 
 
-def has_own_data(study: Study) -> bool:
-    return bool(study.data.package) or (study.folder / "simulation.toml").is_file()
-
-
-def _open_sdtm(study: Study, data: Path | None, log: Log) -> Sdtm:
+def open_sdtm(study: Study, data: Path | None, log: Log) -> Sdtm:
     if data is not None:
         return Sdtm.from_folder(data, study.data, log)
-    if not has_own_data(study):
-        raise UsageError(f"{study.id} has no data of its own. Name the folder of its SDTM files with --data DIR.")
     if study.data.package:
         return Sdtm.from_package(study.data, log)
+    if not is_simulated_by_default(study):
+        raise UsageError(f"{study.id} has no data of its own. Name the folder of its SDTM files with --data DIR.")
     from tlf.simulate.trial import simulate
 
     return Sdtm.from_frames(simulate(study), log, study.data)

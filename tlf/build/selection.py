@@ -21,6 +21,16 @@ def select_outputs(study: Study, ids: Sequence[str] = (), sets: Sequence[str] = 
     return [output for output in study.outputs if output.id in chosen or not set(sets).isdisjoint(output.sets)]
 
 
+def shard_of(outputs: list[Output], shard: str | None) -> list[Output]:
+    """Every Nth output, from the Ith, for a shard `I/N`. Dealing them out gives each shard a share of the slow ones."""
+    if shard is None:
+        return outputs
+    match = re.fullmatch(r"\s*(\d{1,6})\s*/\s*(\d{1,6})\s*", shard)
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise UsageError(f"--shard is I/N with I from 1 to N, such as 2/4, not {shard!r}.")
+    return outputs[int(match[1]) - 1 :: int(match[2])]
+
+
 def find_output(study: Study, identifier: str) -> Output:
     """The one output that an ID names."""
     found = _matching(study, identifier)

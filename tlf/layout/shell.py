@@ -1,5 +1,6 @@
 """Running a shell: a Jinja template whose calls declare the columns, rows and footnotes of a table."""
 
+import dataclasses
 import traceback
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -29,6 +30,8 @@ class Group(NamedTuple):
 def lay_out(study: Study, output: Output, results: Results | None) -> Table:
     """The table of an output. Without results it is the mock-up, with `xx.x` for each number."""
     draft = Draft(study, output, results)
+    if results is not None and results.pending:
+        return dataclasses.replace(draft.table("table"), no_data=results.pending)
     names = _Shell(study, output, results).names() | draft.calls()
     unmet = results is not None and output.trigger is not None and results.value("decision", trigger=1) != "Met"
     shells = ([] if unmet else [output.shell]) + (["_trigger"] if output.trigger else [])

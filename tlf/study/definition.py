@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import Field, SerializeAsAny, model_validator
 
+from tlf.study.blinding import Blinding
 from tlf.study.data import DataSettings
 from tlf.study.endpoints import Endpoint
 from tlf.study.model import Model, Sql
@@ -123,6 +124,8 @@ class Study(Model):
     """How numbers are computed and printed."""
     data: DataSettings = DataSettings()
     """How the data files are read."""
+    blind: Blinding = Blinding()
+    """What reveals an arm, for `--blind`."""
     page: PageSettings = PageSettings()
     """Paper, font, header and footer."""
     cutoff: Cutoff | None = None

@@ -74,6 +74,8 @@ class Output(Model):
     """Printed after the shell's own."""
     sets: list[str] = []
     """Named sets that it belongs to, for `--set`."""
+    blind: bool | None = None
+    """Whether `--blind` makes it. By default it does, unless the settings name what reveals an arm."""
     page: dict[str, Any] = {}
     """Keys of `[page]` that differ for this output."""
     file: str = Field("", exclude=True)

@@ -1,0 +1,43 @@
+"""Whether a build may go into a folder. Studies, simulated and real data, blinded and open outputs never mix."""
+
+import re
+from pathlib import Path
+
+from tlf.build.folder import STALE, set_aside
+from tlf.build.manifest import NAME, OUR_FILE, DamagedManifest, Manifest, read_manifest
+from tlf.errors import UsageError, examples
+
+
+def claim(folder: Path, wanted: Manifest) -> tuple[Manifest, list[str]]:
+    """The manifest to go on from, and warnings about the folder."""
+    warnings, found = [], None
+    try:
+        found = read_manifest(folder)
+    except DamagedManifest as error:
+        if wanted.blind or not set_aside(folder, [NAME]):
+            raise
+        warnings.append(f"{error} It is moved to {STALE}/, and every output is made again.")
+    if found and found.content != wanted.content:
+        raise UsageError(
+            f"{folder} holds {found.content}, and this build makes {wanted.content}. Choose another folder."
+        )
+    manifest = found or wanted
+    manifest.versions = wanted.versions
+    strangers = _strangers(folder, manifest, "**/*" if wanted.blind else "*")
+    if strangers and wanted.blind:
+        raise UsageError(f"{folder} holds outputs that may be unblinded: {examples(strangers)}. Choose another folder.")
+    if strangers:
+        warnings.append(f"{folder} holds outputs that its manifest does not account for: {examples(strangers)}.")
+    return manifest, warnings
+
+
+def _strangers(folder: Path, manifest: Manifest, pattern: str) -> list[str]:
+    """Files that are named like outputs and belong to no entry."""
+    stems = {f"{e.id[0].lower()}-{e.id[1:].replace('.', '-')}" for e in (*manifest.outputs, *manifest.obsolete)}
+    stems |= {"combined"} if manifest.outputs else set()
+    names = sorted(path.relative_to(folder) for path in folder.glob(pattern) if re.match(OUR_FILE, path.name))
+    return [
+        name.as_posix()
+        for name in names
+        if name.stem not in stems or not re.match(OUR_FILE, name.as_posix().removeprefix(f"{STALE}/"))
+    ]
