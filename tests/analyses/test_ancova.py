@@ -41,6 +41,8 @@ def test_anova_of_two_arms_is_the_pooled_t_test_at_each_level(tmp_path):
     assert results.value("difference_se", **PAIR) == pytest.approx(se)
     for level, t in ((80, 1.533), (95, 2.776)):  # Student's t with 4 degrees of freedom
         assert results.value("difference_upper", **PAIR, confidence=level) == pytest.approx(2 + t * se, abs=1e-3)
+        upper = results.value("lsmean_upper", **WEEK_2, arm="Active", confidence=level)
+        assert upper == pytest.approx(3 + t * math.sqrt(4 / 3), abs=1e-3)
 
 
 def test_least_squares_means_are_at_the_mean_baseline(tmp_path):

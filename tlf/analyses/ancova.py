@@ -5,6 +5,7 @@ Every result has the keys PARAM, the `by` variables and AVISIT, and then:
     arm, variable               n, mean, sd, median, min, max of BASE, AVAL or the response
     arm, variable, confidence   mean_lower, mean_upper of the response
     arm                         subjects (in the model), lsmean, lsmean_se
+    arm, confidence             lsmean, lsmean_lower, lsmean_upper
     arm, model                  the same, where each comparison has a model of its own: "A versus B"
     arm, versus                 difference, difference_se, p
     arm, versus, confidence     difference, difference_lower, difference_upper
@@ -28,7 +29,7 @@ from tlf.analyses.comparing import (
 )
 from tlf.analyses.context import Context
 from tlf.analyses.results import Basis, Keys, Records
-from tlf.errors import DefinitionError, suggest
+from tlf.errors import DefinitionError, MissingData, suggest
 from tlf.stats.descriptive import summarize
 from tlf.stats.inference import Estimate
 from tlf.stats.linear_models import LinearModel, linear_model
@@ -57,6 +58,9 @@ def _records(context: Context, output: Settings) -> Records:
             context.label(output.dataset, name)
             if not records.frame[name].dtype.is_numeric():
                 raise DefinitionError(f"`{key}` needs numbers, and {name} is not. A factor goes in `strata`.")
+    causes = context.workspace.derived(output.dataset).left_out
+    if code := next((code for code in output.parameters if code in causes), None):
+        raise MissingData(f"{output.dataset} has no {code}: {causes[code]}")
     _warn_of_absent(context, output, "PARAMCD", output.parameters)
     _warn_of_absent(context, output, "AVISIT", output.visits or [])
     if output.parameters:
@@ -137,6 +141,10 @@ class _Visit:
             with estimating(results, [keys], basis, ["lsmean", "lsmean_se"]):
                 mean = model().ls_mean({_ARM: arm})
                 add(keys, basis, lsmean=mean.value, lsmean_se=mean.se)
+            for level in self._levels:
+                at = {**keys, "confidence": level}
+                with estimating(results, [at], basis, limit_names("lsmean")):
+                    add(at, basis, **limits("lsmean", model().ls_mean({_ARM: arm}).interval(level / 100)))
         for pair in comparisons:
             keys = {**self.keys, **pair._asdict()}
             with estimating(results, [keys], basis, ["difference", "difference_se", "p"]):
