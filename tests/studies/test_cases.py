@@ -26,7 +26,7 @@ def agrees(value, expected):
     return value != "Y" if expected is None else value == expected
 
 
-@pytest.mark.parametrize("study", ["C16029"])
+@pytest.mark.parametrize("study", sorted(folder.name for folder in CASES.iterdir()))
 def test_a_trial_gives_the_values_worked_from_its_plan(study):
     workspace = open_workspace(load_study(study), CASES / study / "sdtm")
     cases = pl.read_csv(CASES / study / "expected.csv", infer_schema=False).to_dicts()

@@ -61,7 +61,11 @@ def _assessments(workspace: Workspace, definition: Response, scale: Scale, key: 
     limits = subject_dates(workspace, key, _start=definition.start, _cutoff=definition.own_cutoff)
     frame = read_by(workspace, "RS", definition.reader, ["RSSTRESC", "RSDTC"], definition.where, key)
     frame = frame.hstack(trace(workspace, "RS")[frame[ROW]]).join(limits, on="USUBJID", maintain_order="left")
-    result = pl.col("RSSTRESC").str.to_uppercase().replace_strict(spellings, default="RSSTRESC", return_dtype=pl.String)
+    result = (
+        pl.col("RSSTRESC")
+        .str.to_uppercase()
+        .replace_strict(spellings, default=pl.col("RSSTRESC"), return_dtype=pl.String)
+    )
     frame = frame.with_columns(
         AVALC=pl.when(pl.col("RSSTRESC").is_null()).then(pl.lit(scale.not_evaluable)).otherwise(result),
         **dated(pl.col("RSDTC"), definition.missing_day),

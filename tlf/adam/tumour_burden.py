@@ -89,9 +89,8 @@ def _measurements(workspace: Workspace, settings: Settings, targets: pl.DataFram
     unknown = frame.join(targets, on=["USUBJID", "TREVALID"], how="anti", nulls_equal=True)
     warn_of(workspace, unknown, f"`{key}`: TR measures lesions of {{who}}, but TU gives that reader no target.")
     frame = frame.join(targets, on=lesion, nulls_equal=True, maintain_order="left")
-    unit = (
-        frame["TRSTRESU"].str.to_lowercase().fill_null("mm") if units else pl.Series(["mm"] * frame.height, dtype=str)
-    )
+    unit = frame["TRSTRESU"] if units else pl.repeat(None, frame.height, dtype=pl.String, eager=True)
+    unit = unit.str.to_lowercase().fill_null("mm")
     if len(others := unit.filter(~unit.is_in(list(_MILLIMETRES))).unique().sort()):
         raise DataError(f"`{key}`: TR has diameters in {examples(others)}. TRSTRESU must be mm or cm.")
     frame = frame.hstack(trace(workspace, "TR")[frame[ROW]]).with_columns(
@@ -105,7 +104,7 @@ def _measurements(workspace: Workspace, settings: Settings, targets: pl.DataFram
 
 
 def _lesions(measurements: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    """The size of each lesion at each scan. A visit that measures a lesion on two days, as unscheduled ones do, is two."""
+    """The size of each lesion at each scan. A visit that measures a lesion twice is a scan for each of its days."""
 
     def measured(*tests: str) -> pl.Expr:
         return pl.coalesce(pl.col("_size").filter(pl.col("TRTESTCD") == test).last() for test in tests)
@@ -120,7 +119,8 @@ def _lesions(measurements: pl.DataFrame, settings: Settings) -> pl.DataFrame:
         size = pl.col("_long") * pl.col("_short")
     else:
         size = pl.when("_nodal").then("_short").otherwise("_long")
-    return frame.with_columns(_size=size, _repeat=pl.col("ADT").rank("dense").over(lesion)).drop_nulls("_size")
+    repeated = (pl.col("TRLNKID").n_unique() < pl.len()).over("USUBJID", "TREVALID", "AVISIT")
+    return frame.with_columns(_size=size).drop_nulls("_size").with_columns(_repeat=pl.when(repeated).then("ADT"))
 
 
 def _changes(scans: pl.DataFrame) -> pl.DataFrame:

@@ -46,11 +46,11 @@ class Scale(Model):
 class Confirmation(Model):
     """When a later assessment confirms a response."""
 
-    days: int = Field(28, ge=0)
+    days: int = Field(default=28, ge=0)
     """The least interval between the two. 0 asks for no confirmation."""
     between: dict[str, list[str]] = {}
     """By response, what may lie between the two besides it and better ones: `{ PR = ["SD", "NE"] }`."""
-    most_not_evaluable: int | None = Field(None, ge=0)
+    most_not_evaluable: int | None = Field(default=None, ge=0)
     """How many assessments between the two may be not evaluable, where `between` allows them."""
     next_only: list[str] = []
     """Responses that only the very next assessment can confirm."""
