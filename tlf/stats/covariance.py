@@ -27,9 +27,25 @@ class Linear:
     def derivatives(self, parameters: Floats) -> Floats:
         return self.basis
 
+    def project(self, parameters: Floats, slopes: Floats) -> Floats:
+        """From a row for each element of the matrix to a row for each parameter, by the chain rule."""
+        return floats(self.basis.reshape(len(parameters), -1) @ slopes)
+
     def curvature(self, parameters: Floats, slope: Floats) -> Floats:
         """What the matrix's second derivatives add to the Hessian of a function with this slope in the matrix."""
         return np.zeros((len(parameters), len(parameters)))
+
+
+@dataclass(frozen=True)
+class Unstructured(Linear):
+    """A parameter for each element of the lower triangle."""
+
+    def project(self, parameters: Floats, slopes: Floats) -> Floats:
+        """Each derivative has one or two elements, so picking them out is far quicker than a product."""
+        visits = self.basis.shape[1]
+        rows, columns = np.tril_indices(visits)
+        both = slopes[rows * visits + columns] + slopes[columns * visits + rows]
+        return floats(both * np.where(rows == columns, 0.5, 1.0)[:, None])
 
 
 @dataclass(frozen=True)
@@ -46,6 +62,9 @@ class Autoregressive:
 
     def derivatives(self, parameters: Floats) -> Floats:
         return np.array([parameters[1] ** self.lags, parameters[0] * self._slope(parameters[1])])
+
+    def project(self, parameters: Floats, slopes: Floats) -> Floats:
+        return floats(self.derivatives(parameters).reshape(2, -1) @ slopes)
 
     def curvature(self, parameters: Floats, slope: Floats) -> Floats:
         bend = self.lags * (self.lags - 1) * parameters[1] ** np.maximum(self.lags - 2, 0)
@@ -74,4 +93,4 @@ def covariance_of(structure: Structure, visits: int) -> Covariance:
         raise ValueError(f"there is no covariance structure {structure}")
     rows, columns = np.tril_indices(visits)
     half = identity[rows][:, :, None] * identity[columns][:, None, :]
-    return Linear(np.maximum(half, half.transpose(0, 2, 1)))
+    return Unstructured(np.maximum(half, half.transpose(0, 2, 1)))

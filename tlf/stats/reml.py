@@ -55,13 +55,12 @@ class Point:
 
     @cached_property
     def gradient(self) -> Floats:
-        return floats(self._jacobian @ self._slope.ravel())
+        return self._project(self._slope)[:, 0]
 
     @cached_property
     def average_information(self) -> Floats:
         """The mean of the observed and the expected Hessian."""
-        moved = np.tensordot(self._scaled, self._whitened, (0, 0)).reshape(self._jacobian.shape[1], -1)
-        explained = self._jacobian @ moved
+        explained = self._project(np.tensordot(self._scaled, self._whitened, (0, 0)))
         return self._traces(self._scaled[:, :, None] * self._scaled[:, None, :]) - explained @ explained.T
 
     @cached_property
@@ -81,10 +80,6 @@ class Point:
         return np.array(found)
 
     @cached_property
-    def _jacobian(self) -> Floats:
-        return self._structure.derivatives(self.parameters).reshape(len(self.parameters), -1)
-
-    @cached_property
     def _leverage(self) -> Floats:
         return floats(self._whitened @ self._whitened.transpose(0, 2, 1))
 
@@ -95,9 +90,11 @@ class Point:
 
     def _traces(self, blocks: Floats) -> Floats:
         """For each two derivatives D and E of the covariance, the sum over subjects of tr(block D W E)."""
-        size = self._jacobian.shape[1]
-        products = np.tensordot(blocks, self._inverse, (0, 0)).transpose(0, 2, 1, 3).reshape(size, size)
-        return floats(self._jacobian @ products @ self._jacobian.T)
+        products = np.tensordot(blocks, self._inverse, (0, 0)).transpose(0, 2, 1, 3)
+        return self._project(self._project(products).T)
+
+    def _project(self, slopes: Floats) -> Floats:
+        return self._structure.project(self.parameters, slopes.reshape(self.covariance.size, -1))
 
 
 def fit_covariance(measures: Measures, structure: Covariance, variance: float) -> Point:
