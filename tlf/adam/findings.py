@@ -14,6 +14,7 @@ from tlf.adam.series import IN_TIME, Findings, backwards, flag, last_of, without
 from tlf.adam.units import unit_of
 from tlf.adam.visit_windows import assign_visits
 from tlf.adam.workspace import Workspace
+from tlf.rounding import round_half_away
 from tlf.study.datasets.findings import Pick, Settings
 from tlf.study.variables import Variable
 
@@ -90,7 +91,9 @@ def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
     frame = frame.select("USUBJID", PARENT, *(by for by in settings.by if by not in labels), *labels)
     variables = _described(frame, labels) | {key: Variable(label=pick.label) for key, pick in settings.flags.items()}
     picks = {key: partial(_picked, findings, key, pick) for key, pick in settings.flags.items()}
-    return Derived(frame, parent=settings.source, variables=variables, on_demand=picks)
+    variables["ARESULT"] = Variable(label="Result as Listed")
+    on_demand = {**picks, "ARESULT": partial(_as_listed, frame)}
+    return Derived(frame, parent=settings.source, variables=variables, on_demand=on_demand)
 
 
 def _name_parameters(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
@@ -149,6 +152,17 @@ def _described(frame: pl.DataFrame, labels: dict[str, str]) -> dict[str, Variabl
     grades = {str(level): f"Grade {level}" for level in range(5)}
     categories |= {name: grades for name in labels if "TOXGR" in name}
     return {name: Variable(label=label, categories=categories.get(name)) for name, label in labels.items()}
+
+
+def _as_listed(frame: pl.DataFrame) -> pl.Series:
+    """A result in words as it is, a number at its parameter's precision, and one not converted with its unit."""
+    numbers = frame.select("AVAL", "PARAMDEC").drop_nulls().unique()
+    texts = [f"{round_half_away(value, int(places)):f}" for value, places in numbers.iter_rows()]
+    numbers = numbers.with_columns(_text=pl.Series(texts, dtype=pl.String))
+    frame = frame.join(numbers, on=["AVAL", "PARAMDEC"], how="left", maintain_order="left")
+    unit = pl.when(pl.col("UNCONVFL") == "Y").then("AVALU")
+    listed = pl.concat_str(pl.coalesce("AVALC", "_text"), unit, separator=" ", ignore_nulls=True)
+    return frame.select(listed.replace("", None)).to_series()
 
 
 def _picked(findings: Findings, name: str, pick: Pick) -> pl.Series:

@@ -96,17 +96,23 @@ def _numbers(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _scaled(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
-    """AVAL of the results in words, which take the spelling of their scale."""
+    """AVAL of the results on a scale. Each takes the spelling of the scale's first word for its value."""
     parameters = findings.settings.parameters
-    rows = [
-        (code, word.upper(), word, rank) for code, found in parameters.items() for word, rank in found.scale.items()
-    ]
-    schema = {"PARAMCD": _TEXT, "_upper": _TEXT, "_word": _TEXT, "_rank": _NUMBER}
-    scales = pl.DataFrame(rows, schema=schema, orient="row").unique(["PARAMCD", "_upper"], keep="first")
-    frame = frame.with_columns(_upper=pl.col("AVALC").str.strip_chars().str.to_uppercase())
-    frame = frame.join(scales, on=["PARAMCD", "_upper"], how="left", maintain_order="left")
-    frame = frame.with_columns(AVAL=pl.coalesce("_rank", "AVAL"), AVALC=pl.coalesce("_word", "AVALC"))
+    rows = [(code, word, rank) for code, found in parameters.items() for word, rank in found.scale.items()]
+    scales = pl.DataFrame(rows, schema={"PARAMCD": _TEXT, "_word": _TEXT, "_rank": _NUMBER}, orient="row")
+    scales = scales.with_columns(
+        _upper=pl.col("_word").str.to_uppercase(), _word=pl.col("_word").first().over("PARAMCD", "_rank")
+    ).unique(["PARAMCD", "_upper"], keep="first")
     scaled = pl.col("PARAMCD").is_in(scales["PARAMCD"].to_list())
+    text = pl.coalesce("AVALC", as_text(frame["AVAL"]))
+    frame = frame.with_columns(_upper=text.str.strip_chars().str.to_uppercase())
+    frame = frame.join(scales, on=["PARAMCD", "_upper"], how="left", maintain_order="left")
+    # A number off the scale, such as a concentration among dipstick results, must not pass for a rank.
+    frame = frame.with_columns(
+        AVAL=pl.when(scaled).then("_rank").otherwise("AVAL"),
+        AVALC=pl.when(scaled).then(pl.coalesce("_word", text)).otherwise("AVALC"),
+        AVALU=pl.when(~scaled).then("AVALU"),
+    )
     unknown = frame.filter(scaled, pl.col("AVAL").is_null(), pl.col("AVALC").is_not_null())
     for (code,), records in unknown.group_by("PARAMCD", maintain_order=True):
         results = examples(map(repr, records["AVALC"].unique(maintain_order=True)))

@@ -63,7 +63,8 @@ class Parameter(Model):
     above: Sql | None = None
     """AVAL of a result such as `>500`, instead of the dataset's rule."""
     scale: Annotated[dict[str, float], BeforeValidator(_ranked)] = {}
-    """Results in words, in order, each with its AVAL. A list numbers them from 0."""
+    """Results in words, in order, each with its AVAL. A list numbers them from 0. Words with one value are
+    shown as the first of them."""
     worse: Literal["high", "low"] = "high"
     """Which end of its values is the worse."""
     formula: Sql | None = None
