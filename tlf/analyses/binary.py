@@ -34,7 +34,7 @@ def with_outcome(subjects: Records, hits: Records) -> Records:
     """The subjects with `responder`: whether they have one of these records."""
     responder = pl.col("USUBJID").is_in(hits.frame["USUBJID"].implode())
     own = " AND ".join(condition for condition in hits.conditions if condition not in subjects.conditions)
-    meaning = f"a responder has a record of {hits.dataset}" + (f" with {own}" if own else "")
+    meaning = f"(responder = True means a record of {hits.dataset}{f' with {own}' if own else ''})"
     return subjects.replace(subjects.frame.with_columns(responder=responder), meaning)
 
 

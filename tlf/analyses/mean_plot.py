@@ -1,4 +1,4 @@
-"""Means over visits. Keys: `arm` and `visit`, for `n`, and `mean` or `median` with `_lower` and `_upper` for its bar."""
+"""Means over visits. Keys: `arm` and `visit`, for `n`, and `mean` or `median` with `_lower` and `_upper` of a bar."""
 
 import polars as pl
 

@@ -106,6 +106,7 @@ def _with_years(context: Context, subjects: Records, days: str) -> Records:
     wrong = frame.filter(pl.col("years").is_null() | (pl.col("years") <= 0))["USUBJID"].unique(maintain_order=True)
     if len(wrong):
         raise DataError(
-            f"`days_at_risk` is missing or not over 0 for {examples(wrong)}. Check their dates, or leave them out with `among`."
+            f"`days_at_risk` is missing or not over 0 for {examples(wrong)}. "
+            "Check their dates, or leave them out with `among`."
         )
     return subjects.replace(frame.with_columns(pl.col("years") / DAYS_PER_YEAR))

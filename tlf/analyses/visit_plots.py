@@ -64,9 +64,9 @@ def _title(context: Context, records: Records, value: str) -> str:
     workspace, dataset = context.workspace, records.dataset
     names = workspace.names(dataset)
     label = (value in names and workspace.describe(dataset, value).label) or value
-    found = (
-        context.adding(records, ["PARAM"], "y_label").frame["PARAM"].drop_nulls().unique() if "PARAM" in names else []
-    )
+    if "PARAM" not in names:
+        return label
+    found = context.adding(records, ["PARAM"], "y_label").frame["PARAM"].drop_nulls().unique()
     if len(found) != 1:
         return label
     return str(found[0]) if value == "AVAL" else f"{found[0]}: {label}"

@@ -55,6 +55,12 @@ def test_a_long_forest_has_a_portrait_page_unless_told_otherwise(tmp_path):
     assert orientation(9, "AB", 'page = { orientation = "landscape" }') == "landscape"
 
 
+def test_the_mock_up_shortens_a_long_list_of_categories(tmp_path):
+    drawing = drawing_of(trial(tmp_path, "AB", ODDS + 'subgroups = ["RACE"]'), mock=True)
+    assert {"White", "<Other values>"} <= set(drawing.texts)
+    assert "Unknown" not in drawing.texts
+
+
 def test_too_many_rows_are_an_error(tmp_path):
     with pytest.raises(DefinitionError, match="no room for its 121 rows"):
         drawing_of(many(tmp_path, 30), mock=True)

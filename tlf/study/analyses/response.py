@@ -50,7 +50,7 @@ class Settings(Testing):
     denominator: Literal["population", "observed"] = "population"
     """All subjects, or those with a record in the dataset that meets the output's `where`."""
     estimates: list[Measure] = ["odds_ratio"]
-    """The measures of each comparison. With strata they are Mantel and Haenszel's, but for the `logistic` odds ratio."""
+    """The measures of each comparison. With strata all but the `logistic` odds ratio are Mantel and Haenszel's."""
     covariates: list[str] = []
     """Variables of ADSL in the logistic model, beside any strata. Text is a class, and a number is continuous."""
     test: Test | None = None
