@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test lint lock
+.PHONY: run test lint bench lock
 
 run: $(READY)
 	$(BIN)/tlf make --study C16029 --out rtf/
@@ -18,6 +18,13 @@ lint: $(READY)
 	@# Each study's derive.py is a module of the same name, so they cannot be checked in one run.
 	for file in $(wildcard studies/*/derive.py); do $(BIN)/mypy --scripts-are-modules $$file || exit 1; done
 	$(BIN)/lint-imports
+
+# BENCH="--only table" chooses; BENCH="--pilot DIR" names the pilot's SDTM.
+bench: $(READY)
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[bench]"
+	@# As an installation does, and as the peers have it.
+	$(BIN)/python -m compileall -q tlf cli
+	$(BIN)/python benchmarks/run.py $(BENCH)
 
 lock:
 	uv pip compile --universal --no-header --no-annotate --python-version 3.11 --all-extras pyproject.toml -o constraints.txt

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from tlf.build.explain import CellAccount, Selection
     from tlf.build.timeline import SubjectAccount
 
+_ONLY_IN_JSON = ("PARAM", "considered")
+
 
 def explain(
     study: options.StudyName,
@@ -89,7 +91,9 @@ def _print_subject(account: "SubjectAccount") -> None:
     for title, records in (("Responses", account.responses), ("Endpoints", account.endpoints)):
         if records:
             terminal.out.print(f"\n{title}", style="bold")
-            terminal.print_records([{name: record[name] for name in record if name != "PARAM"} for record in records])
+            terminal.print_records(
+                [{name: record[name] for name in record if name not in _ONLY_IN_JSON} for record in records]
+            )
 
 
 def _span(numbers: list[int]) -> str:

@@ -40,7 +40,7 @@ id = "T14.6"
 title = "Rows"
 shell = "summary"
 population = "itt"
-rows = [{ label = "Old", where = "AGE > 60" }, { label = "Old, on Zorbamab", where = "AGE > 60" }, { tabulate = "TOOKFL" }]
+rows = [{ label = "Old", where = "AGE > 60" }, { label = "On Zorbamab", where = "AGE > 60" }, { tabulate = "TOOKFL" }]
 footnotes = ["Zorbamab and Basex were given weekly."]
 
 [[output]]

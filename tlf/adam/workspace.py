@@ -139,7 +139,7 @@ class Workspace:
     def cutoff_date(self) -> datetime.date | None:
         cutoff = self.cutoff
         if cutoff is None or cutoff.date:
-            return min(filter(None, [cutoff and cutoff.date, self._limit]), default=None)
+            return min(filter(None, [cutoff.date if cutoff else None, self._limit]), default=None)
         return self.once("cutoff", "the cut-off", lambda: self.at(None)._day_of_event(cutoff))
 
     def cutoff_of(self, output: Output, sources: Iterable[str]) -> datetime.date | None:

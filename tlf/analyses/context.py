@@ -14,6 +14,7 @@ from tlf.study.definition import TOTAL
 from tlf.study.output import Output
 
 MISSING = "Missing"
+_OF_A_PARAMETER = ("AVAL", "BASE", "CHG")
 _ORDERED_BY = {"VISIT": "VISITNUM"}
 
 
@@ -136,6 +137,10 @@ class Context:
         declared = self.workspace.describe(records.dataset, variable).decimals
         if declared is not None:
             return declared
+        if variable in _OF_A_PARAMETER and "PARAMDEC" in self.workspace.names(records.dataset):
+            places = self.adding(records, ["PARAMDEC"], "PARAMDEC").frame["PARAMDEC"].drop_nulls()
+            if len(places):
+                return int(places.sort()[-1])
         return recorded_decimals(records.frame[variable], self.conventions.most_decimals)
 
     def progress(self, label: str, done: int, total: int) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from tlf.adam.time_to_event import records_considered
 from tlf.adam.workspace import Workspace
 from tlf.errors import MissingData, TlfError, UsageError, examples, suggest
 
@@ -34,7 +35,8 @@ class SubjectAccount:
     facts: dict[str, Any]
     timeline: list[Happening]
     endpoints: list[dict[str, Any]]
-    """The subject's record of each ADTTE parameter, with `record`, the SDTM record that decided."""
+    """The subject's record of each ADTTE parameter, with `record`, the SDTM record that decided, and `considered`, all
+    the dates that the rules looked at."""
     responses: list[dict[str, Any]]
 
 
@@ -50,7 +52,7 @@ def explain_subject(workspace: Workspace, given: str) -> SubjectAccount:
         cutoff=cutoff.isoformat() if cutoff else None,
         facts=facts,
         timeline=sorted(happenings, key=lambda each: (each.date[:10] or "~", each.domain, each.sequence)),
-        endpoints=[each for code in study.endpoints for each in _decided(workspace, "ADTTE", code, subject)],
+        endpoints=[each for code in study.endpoints for each in _endpoint(workspace, code, subject)],
         responses=[each for code in _summaries(workspace) for each in _decided(workspace, "ADRS", code, subject)],
     )
 
@@ -106,6 +108,12 @@ def _summaries(workspace: Workspace) -> list[str]:
     counts = workspace.get("ADRS", ["PARAMCD"]).group_by("PARAMCD", maintain_order=True)
     once = counts.agg(once=pl.col("USUBJID").is_unique().all())
     return once.filter("once")["PARAMCD"].to_list()
+
+
+def _endpoint(workspace: Workspace, code: str, subject: str) -> Iterator[dict[str, Any]]:
+    for record in _decided(workspace, "ADTTE", code, subject):
+        considered = records_considered(workspace, code).filter(pl.col("USUBJID") == subject).drop("USUBJID")
+        yield record | {"considered": considered.to_dicts()}
 
 
 def _decided(workspace: Workspace, dataset: str, code: str, subject: str) -> list[dict[str, Any]]:

@@ -80,7 +80,7 @@ class Cutoff(Model):
     """The last day whose data counts."""
     endpoint: str | None = None
     """With `events`: the endpoint whose events are counted."""
-    events: int | None = Field(None, gt=0)
+    events: int | None = Field(default=None, gt=0)
     """The cut-off is the day of this event."""
     population: str | None = None
     """The population in which the events are counted."""
