@@ -1,5 +1,7 @@
 """Each expected score is worked from the instrument's scoring formula."""
 
+from itertools import chain
+
 import pytest
 
 from tests.inline import TWO_ARMS, enrolled, results_of, small_study
@@ -17,7 +19,7 @@ def form(prefix, answers, subject=1, date="2020-01-01", visit="Day 1"):
 
 def study(folder, instruments, *forms, domain="QS", definition="", **others):
     files = "".join(f', "standard/instruments/{name}.toml"' for name in instruments.split())
-    lines = [f"{s},{n},{code},{a},{visit},{date}" for n, (s, code, a, visit, date) in enumerate(sum(forms, []), 1)]
+    lines = [f"{s},{n},{code},{a},{visit},{date}" for n, (s, code, a, visit, date) in enumerate(chain(*forms), 1)]
     domains = enrolled("AAB") | {
         domain: "\n".join(["USUBJID,--SEQ,--TESTCD,--STRESC,VISIT,--DTC".replace("--", domain), *lines])
     }
@@ -137,7 +139,7 @@ def test_without_norms_only_what_needs_them_fails(tmp_path):
 def test_a_table_of_a_scale_that_was_left_out_fails_by_name(tmp_path):
     output = 'id = "T14.2.1", title = "x", shell = "ancova", population = "itt", dataset = "ADQS"'
     definition = f'output = [{{ {output}, parameters = ["EQVAS", "EQIND"] }}]'
-    with pytest.raises(MissingData, match="no EQIND.*eq5d_value_sets"):
+    with pytest.raises(MissingData, match=r"no EQIND.*eq5d_value_sets"):
         results_of(study(tmp_path, "eq5d_index", form("EQ5D", [1] * 6), definition=definition))
 
 
@@ -174,7 +176,7 @@ label = "Sleep diary"
 prefix = "SLP"
 codes = { 4 = "REST04" }
 answers = [{ items = [1, 4], min = 0, max = 3 }]
-scales.SLPTOT = { label = "Sleep problems", items = [1, 2, 3, 4], reversed = [4], score = "sum", answered = 3, worse = "high" }
+scales.SLPTOT = { label = "Sleep", items = [1, 2, 3, 4], reversed = [4], score = "sum", answered = 3, worse = "high" }
 """
 
 
@@ -189,5 +191,5 @@ def test_a_scale_of_an_item_that_the_instrument_lacks_is_refused(tmp_path):
 
 
 def test_other_item_codes_are_named_as_the_cause(tmp_path):
-    with pytest.raises(MissingData, match="QLQC3001 to QLQC3030.*`prefix`"):
+    with pytest.raises(MissingData, match=r"QLQC3001 to QLQC3030.*`prefix`"):
         scores(study(tmp_path, "qlq_c30", form("EOR01", [1])))

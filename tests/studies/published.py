@@ -10,6 +10,23 @@ STATISTICS = {
     "ci95_low": "difference_lower",
     "ci95_high": "difference_upper",
 }
+TESTS = {
+    "ALANINE AMINOTRANSFERASE": "Alanine Aminotransferase (U/L)",
+    "ALKALINE PHOSPHATASE": "Alkaline Phosphatase (U/L)",
+    "BILIRUBIN": "Bilirubin (umol/L)",
+    "CHLORIDE": "Chloride (mmol/L)",
+    "CREATINE KINASE": "Creatine Kinase (U/L)",
+    "GAMMA GLUTAMYL TRANSFERASE": "Gamma Glutamyl Transferase (U/L)",
+    "PHOSPHATE": "Phosphate (mmol/L)",
+    "PROTEIN": "Protein (g/L)",
+    "URATE": "Urate (umol/L)",
+    "BASOPHILS": "Basophils (GI/L)",
+    "ERY. MEAN CORPUSCULAR HB CONCENTRATION": "Ery. Mean Corpuscular HGB Concentration (mmol/L)",
+    "ERY. MEAN CORPUSCULAR VOLUME": "Ery. Mean Corpuscular Volume (fL)",
+    "HEMATOCRIT": "Hematocrit (1)",
+    "LEUKOCYTES": "Leukocytes (GI/L)",
+    "MONOCYTES": "Monocytes (GI/L)",
+}
 DESCRIBED = {"n": "n", "mean": "Mean (SD)", "sd": "Mean (SD)", "median": "Median", "min": "Min, Max", "max": "Min, Max"}
 
 
@@ -70,6 +87,32 @@ def events(output):
     return place
 
 
+def laboratory_means(row, column, statistic):
+    test, visit = row.split(" | ")
+    heading = "n" if statistic == "n_records" else "Change (SD)" if statistic.startswith("chg") else "Mean (SD)"
+    statistic = statistic.removeprefix("chg_").removesuffix("_records")
+    return "T14.3.4.1", f"{TESTS[test]} | {visit}", f"{column} | {heading}", statistic
+
+
+def laboratory_shifts(output):
+    def place(row, column, statistic):
+        block, _, shift = row.partition(" | baseline ")
+        (test, *visit), (baseline, _, later) = block.split(" | "), shift.partition(" | to ")
+        row = " | ".join([TESTS[test], *visit, later or "n"])
+        return output, row, f"{column} | {baseline} at baseline", statistic if later else "total"
+
+    return place
+
+
+def vital_signs(span, prefix):
+    def place(row, column, statistic):
+        test, position, visit = row.replace("bpm", "beats/min").split(" | ")
+        row = f"{test}, {position} | {visit} | {column}"
+        return "T14.3.5.1", row, f"{span} | {DESCRIBED[statistic]}", prefix + statistic
+
+    return place
+
+
 def medications(row, column, statistic):
     return "T14.1.3.1", "Any medication" if row.startswith("Patients") else row, column, statistic
 
@@ -99,6 +142,11 @@ TABLES = {
     "14-4.01": exposure,
     "14-5.01": events("T14.3.1.2"),
     "14-5.02": events("T14.3.1.3"),
+    "14-6.01": laboratory_means,
+    "14-6.04": laboratory_shifts("T14.3.4.2"),
+    "14-6.05": laboratory_shifts("T14.3.4.3"),
+    "14-7.01": vital_signs("Value", ""),
+    "14-7.02": vital_signs("Change from Baseline", "change_"),
     "14-7.04": medications,
     "Figure 14-1": dermatologic_events,
 }

@@ -57,6 +57,35 @@ def test_adtte_equals_cdiscs_on_every_row():
     assert_equals_cdisc("ADTTE", "adtte.xpt", ["PARAMCD"], ["STARTDT", "ADT", "AVAL", "CNSR"])
 
 
+@pytest.mark.parametrize(
+    ("dataset", "file", "parameter", "variables"),
+    [
+        ("ADADAS", "adadas.parquet", "ACTOT", ["AVAL", "CHG"]),
+        ("ADCIBC", "adqscibc.xpt", "CIBICVAL", ["AVAL"]),
+        ("ADVS.WEIGHT", "advs.parquet", "WEIGHT", ["AVAL", "CHG"]),
+    ],
+)
+def test_the_values_of_each_visit_equal_the_pilots_adam(dataset, file, parameter, variables):
+    def plain(frame):
+        return frame.filter(pl.col("AVISITN").is_between(1, 26)).select("USUBJID", "AVISITN", *variables)
+
+    theirs = read_dataset(shared(f"data/cdiscpilot01/adam/{file}")).frame.filter(PARAMCD=parameter, ANL01FL="Y")
+    ours = pilot().get(dataset, ["AVISITN", *variables], "ANL01FL = 'Y'")
+    ours, theirs = (plain(frame).sort("USUBJID", "AVISITN") for frame in (ours, theirs))
+    assert_frame_equal(ours, theirs, check_dtypes=False)
+
+
+def published_cells():
+    with shared("data/cdiscpilot01/published.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_no_published_table_is_passed_over_and_the_readme_counts_the_cells():
+    cells = published_cells()
+    assert {cell["table"] for cell in cells} == set(TABLES)
+    assert f"all {len(cells):,} reference cells" in (pilot().study.folder / "README.md").read_text(encoding="utf-8")
+
+
 def agrees(value, published):
     if value is None or published == "NE":
         return value is None and published == "NE"
@@ -67,8 +96,7 @@ def agrees(value, published):
 
 @pytest.mark.parametrize("table", TABLES)
 def test_every_published_cell_is_reproduced(table):
-    with shared("data/cdiscpilot01/published.csv").open(encoding="utf-8") as file:
-        cells = [cell for cell in csv.DictReader(file) if cell["table"] == table]
+    cells = [cell for cell in published_cells() if cell["table"] == table]
     wrong = []
     for cell in cells:
         # R rounds an exact half down; `source` then ends with the value that rounding half up gives.
