@@ -243,7 +243,9 @@ class Workspace:
     def _lacking(self, dataset: str, name: str, key: str) -> MissingData:
         known = self.names(dataset) + ([] if dataset == "DM" else self.names("ADSL"))
         cause = f"`{key}` uses {name}, which {dataset} does not have." if key else f"{dataset} has no variable {name}."
-        return MissingData(cause + suggest(name, [other for other in known if other != name], listed=0))
+        return MissingData(
+            cause + suggest(name, [other for other in known if other not in (name, key.rpartition(".")[2])], listed=0)
+        )
 
 
 def _iso_text(name: str) -> str:

@@ -13,7 +13,8 @@ def keep_blocks(rows: Sequence[Row]) -> Iterator[Row]:
     kept_until = 0
     for index, row in enumerate(rows):
         under = ends[index] - index
-        if row.heading and under <= _LONGEST_BLOCK:
+        # A label with nothing but a p-value beside it heads a block too.
+        if (row.heading or not any(row.cells[1:2])) and under <= _LONGEST_BLOCK:
             kept_until = max(kept_until, ends[index])
         closes_group = index > 0 and rows[index - 1].level > row.level
         gap = (row.level == 0 and (under > 0 or closes_group)) or (row.heading and closes_group and row.level == 1)
