@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from tlf.layout.table import Imprint
+from tlf.layout.text import plain_label
+
 if TYPE_CHECKING:
     from tlf.study.page import PageSettings
 
@@ -18,6 +21,8 @@ RULE = 10
 """The thickness of a horizontal rule."""
 TOLERANCE = 16
 """Left free at the end of each line, because word processors round widths."""
+EDGE = INCH * 3 // 8
+"""Nothing is printed nearer to the edge of the paper."""
 
 _PAPERS = {"letter": (12240, 15840), "A4": (11906, 16838)}
 
@@ -74,6 +79,11 @@ class Paper:
         """Left free at the foot of each page, because word processors differ in the room they give to rules."""
         return self.line * 2 // 3
 
+    @property
+    def has_room_for_folio(self) -> bool:
+        """Whether the bottom margin can hold the running page number of a combined document."""
+        return self.bottom >= EDGE + self.line + self.gap
+
 
 class Paragraph(NamedTuple):
     style: Style
@@ -116,13 +126,28 @@ class Panel:
         return tuple(sum(self.widths[end - cell.span : end]) for cell, end in zip(cells, ends, strict=True))
 
 
+class Entry(NamedTuple):
+    """An output in a table of contents."""
+
+    number: str
+    text: str
+    lines: int
+    indent: int
+    """Where the text starts."""
+    before: int
+    target: int
+    """The output's place in the combined document, where the contents have place 0."""
+    page: int = 0
+
+
 @dataclass(frozen=True)
 class Page:
     above: tuple[Paragraph, ...]
     panel: Panel | None
-    """None where the page holds a figure."""
+    """None where the page holds a figure or a table of contents."""
     rows: tuple[PlacedRow, ...]
     below: tuple[Paragraph, ...]
+    entries: tuple[Entry, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -131,9 +156,8 @@ class Document:
     number: str
     title: str
     population: str
-    notice: str
-    """Says that the data is simulated or the page a mock-up; otherwise empty."""
-    paper: Paper
+    settings: PageSettings
+    imprint: Imprint
     pages: tuple[Page, ...]
     image_size: tuple[float, float] = (0, 0)
     """The room for a figure's image: width and height in inches."""
@@ -141,7 +165,15 @@ class Document:
     """A PNG of that shape."""
 
     @property
+    def paper(self) -> Paper:
+        return Paper.of(self.settings)
+
+    @property
+    def description(self) -> str:
+        """The title and the population, on one line."""
+        return plain_label(f"{self.title} ({self.population})" if self.population else self.title)
+
+    @property
     def caption(self) -> str:
-        """The output's name on one line, for a table of contents or an image's alternative text."""
-        population = f" ({self.population})" if self.population else ""
-        return " ".join(f"{self.number} {self.title}{population}".split())
+        """The output's name, for a file's properties or an image's alternative text."""
+        return f"{self.number} {self.description}".strip()

@@ -24,7 +24,7 @@ def paginate(table: Table, page: PageSettings, imprint: Imprint) -> Document:
         pages, image_size = (Page(frame.above(1, 1), None, (), frame.below(1, 1)),), _image_size(frame)
     else:
         pages, image_size = _table_pages(table, frame), (0.0, 0.0)
-    return Document(table.id, table.number, table.title, table.population, frame.notice, frame.paper, pages, image_size)
+    return Document(table.id, table.number, table.title, table.population, page, imprint, pages, image_size)
 
 
 def _image_size(frame: Frame) -> tuple[float, float]:

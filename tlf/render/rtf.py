@@ -6,6 +6,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from tlf.layout.contents import with_contents
 from tlf.layout.document import Document
 from tlf.layout.table import SUPERSCRIPT_OFF, SUPERSCRIPT_ON
 from tlf.render.templating import UNPRINTABLE, fill
@@ -23,7 +24,17 @@ _CONTROL_WORDS = {
 
 def render_rtf(document: Document, templates: Sequence[Path] = ()) -> bytes:
     """One output. `templates` are folders whose files override the built-in ones."""
-    text = fill("rtf/document.j2", templates, escape, documents=[document], title=document.caption, picture=_picture)
+    return _file([document], document.caption, templates)
+
+
+def render_combined_rtf(documents: Sequence[Document], title: str, templates: Sequence[Path] = ()) -> bytes:
+    """The outputs in the order given, after a linked table of contents."""
+    return _file(with_contents(documents, title), title, templates)
+
+
+def _file(documents: Sequence[Document], title: str, templates: Sequence[Path]) -> bytes:
+    values = {"documents": documents, "title": title, "combined": len(documents) > 1, "picture": _picture}
+    text = fill("rtf/document.j2", templates, escape, **values)
     # Only a user's template can have left other characters than ASCII.
     return (text if text.isascii() else re.sub(r"[^\x00-\x7f]", _escaped, text)).encode("ascii")
 

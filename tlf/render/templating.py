@@ -10,7 +10,7 @@ from jinja2 import TemplateError, TemplateNotFound
 from markupsafe import Markup
 
 from tlf.errors import DefinitionError
-from tlf.layout.document import LEADING, PADDING, RULE, Panel, PlacedRow
+from tlf.layout.document import EDGE, LEADING, PADDING, RULE, Panel, PlacedRow
 from tlf.layout.environment import Escape, environment
 
 Macro = Callable[..., str]
@@ -21,7 +21,7 @@ UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x0d\x10-\x1f\x7f-\x9f\u2028\u2029\ud80
 
 def fill(name: str, templates: Sequence[Path], escape: Escape, **values: object) -> str:
     """The text of a template. A mistake in it is reported with its file and line."""
-    lengths = {"padding": PADDING, "leading": LEADING, "rule": RULE}
+    lengths = {"padding": PADDING, "leading": LEADING, "rule": RULE, "edge": EDGE}
     try:
         template = environment(templates, escape).get_template(name)
         return template.render(values, **lengths, remembered=cache, table_writer=table_writer)
