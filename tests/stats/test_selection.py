@@ -82,3 +82,9 @@ def test_the_test_of_the_interaction_ignores_row_order_and_the_unit_of_time():
 def test_an_interaction_that_the_times_cannot_give_says_why(time, reason):
     with pytest.raises(NotEstimable, match=reason):
         cox_by_time(time, [1, 1, 0, 0], [Covariate("x", [0, 1, 0, 1])], scale="log").coefficient(BY_TIME)
+
+
+def test_an_arm_without_events_has_no_interaction_either():
+    fit = cox_by_time([1, 2, 3, 4, 5], [1, 1, 1, 0, 0], [Covariate("x", [0, 0, 0, 1, 1])])
+    with pytest.raises(NotEstimable, match="separates"):
+        fit.coefficient(BY_TIME)

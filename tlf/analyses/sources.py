@@ -108,6 +108,8 @@ def _results(context: Context, output: Output, cutoff: str | None) -> Results:
     if cutoff and cutoff != output.cutoff:
         workspace, output = workspace.at(context.study.looks[cutoff]), output.model_copy(update={"cutoff": None})
     results = compute_results(workspace, output)
+    if results.pending:
+        raise NotReached(f"{output.id}: {results.pending}")
     context.results.sources |= results.sources
     return results
 

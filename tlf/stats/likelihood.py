@@ -17,6 +17,8 @@ _CONVERGED = 1e-10
 """Twice the gain in log likelihood that a further step promises."""
 _STILL_MOVING = 0.01
 """A coefficient whose step is larger than this when the likelihood has stopped rising is on its way to infinity."""
+_UNBOUNDED = 1e6
+"""The variance of a coefficient that stays put, but of which nothing is known once another has gone to infinity."""
 NO_INFORMATION = 1e-9
 
 
@@ -61,7 +63,9 @@ def maximize(likelihood: Likelihood, start: Floats, among: Flags | None = None) 
         step = covariance @ current.score
         if step @ current.score < _CONVERGED:
             free = np.isin(np.arange(len(start)), kept)
-            return Maximum(coefficients + step, covariance, free, np.abs(step) > _STILL_MOVING, first, current)
+            moving = np.abs(step) > _STILL_MOVING
+            infinite = moving | (moving.any() & (covariance.diagonal() > _UNBOUNDED))
+            return Maximum(coefficients + step, covariance, free, infinite, first, current)
         coefficients, current = _climb(likelihood, coefficients, step, current)
     raise _no_maximum()
 
@@ -192,4 +196,4 @@ def _without_information(term: str) -> NotEstimable:
 
 
 def _separated(term: str) -> NotEstimable:
-    return NotEstimable(f"{term} separates the outcomes, so that its ratio would be zero or infinite")
+    return NotEstimable(f"{term} separates the outcomes, alone or with other terms, so that its ratio has no bound")

@@ -97,7 +97,7 @@ def _informative(tables: ArrayLike) -> Floats:
     counts = counts[counts.any(axis=2).sum(axis=1) > 1]
     if not len(counts):
         raise NotEstimable("no stratum has subjects of both arms")
-    return counts
+    return floats(counts)
 
 
 def _cells(tables: ArrayLike) -> tuple[Floats, Floats, Floats, Floats, Floats]:

@@ -51,7 +51,7 @@ class MixedModel:
         contrasts = self.effects.type3_contrasts(effect)
         whitened = contrasts @ self.point.root.T
         parts = [self._estimate(row) for row in np.linalg.eigh(whitened @ whitened.T)[1].T @ contrasts]
-        dfs = floats([part.df for part in parts])
+        dfs = np.array([part.df for part in parts])
         mean = float((dfs[dfs > 2] / (dfs[dfs > 2] - 2)).sum())
         df = 2 * mean / (mean - len(parts)) if mean > len(parts) else float(dfs.min())
         return FTest(sum(part.chi_square for part in parts) / len(parts), len(parts), df)
