@@ -9,7 +9,7 @@ run: $(READY)
 	$(BIN)/tlf make --study C16029 --out rtf/
 
 test: $(READY)
-	$(BIN)/pytest -n auto --dist loadfile
+	$(BIN)/pytest -n auto --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -30,10 +30,12 @@ def make(
     from tlf.build.batch import Request, make_studies, make_study, studies_with_data
     from tlf.build.folder import write_file
     from tlf.build.make import Options
+    from tlf.build.workers import limit_threads
     from tlf.study.loading import load_study
 
     from .progress import reporting, say_summary
 
+    limit_threads()
     if every == bool(studies):
         raise UsageError("Give either --study S or --all. `tlf list` shows the built-in studies.")
     chosen, without_data = studies_with_data(data) if every else ([load_study(name) for name in studies or ()], [])

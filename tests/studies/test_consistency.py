@@ -21,8 +21,8 @@ pytestmark = pytest.mark.parametrize("name", built_in_studies())
 
 COUNTS = {"N", "n", "total", "events", "censored", "subjects", "at_risk", "missing"}
 SAME_ANALYSIS = (
-    "analysis population subset arms group cutoff endpoint response dataset where by subgroups unit cumulative landmark "
-    "stratified strata weights cox ties"
+    "analysis population subset arms group cutoff endpoint response dataset where by subgroups unit cumulative "
+    "landmark stratified strata weights cox ties"
 )
 
 

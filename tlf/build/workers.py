@@ -37,16 +37,25 @@ def produce_all(
         yield from map(Producer(job, simulated, progress).produce, orders)
 
 
+def limit_threads() -> None:
+    """One thread for each library that is not loaded yet.
+
+    Pools of threads only fight the other workers, and the last digit of a sum can depend on their size.
+    """
+    for name in _THREAD_POOLS:
+        os.environ.setdefault(name, "1")
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Worker:
-    def __init__(self, threads: int, run: Sequence[Order]) -> None:
+    def __init__(self, run: Sequence[Order]) -> None:
         # A fork would inherit polars' threads in any state, and the lock on the folder.
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(far_end, threads), daemon=True)
+        self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
         self.process.start()
         far_end.close()
         self.run = deque(run)
@@ -66,7 +75,7 @@ class _Worker:
 
 def _in_workers(job: Job, simulated: bool, orders: Sequence[Order], jobs: int, progress: Progress) -> Iterator[Product]:
     runs = [orders[len(orders) * n // jobs : len(orders) * (n + 1) // jobs] for n in range(jobs)]
-    workers = [_Worker(max(1, _cores() // jobs), run) for run in runs]
+    workers = [_Worker(run) for run in runs]
     try:
         for worker in workers:
             worker.send((job, simulated))
@@ -100,10 +109,9 @@ def _lost(order: Order, cause: str) -> Product:
     return Product(order.output.id, error=f"{order.output.place}: {cause}.", exit_status=1)
 
 
-def _serve(pipe: Connection, threads: int) -> None:
+def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for name in _THREAD_POOLS:
-        os.environ.setdefault(name, str(threads))
+    limit_threads()
     from tlf.build.produce import Producer
 
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):
