@@ -49,7 +49,7 @@ def settle_days(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
     frame = frame.with_columns(DTYPE=pl.lit(None, pl.String))
     if rule == "each":
         return frame.with_columns(_daily="_usable")
-    order = [findings.badness(), *IN_TIME] if rule == "worst" else IN_TIME
+    order: list[str | pl.Expr] = [findings.badness(), *IN_TIME] if rule == "worst" else [*IN_TIME]
     frame = frame.with_columns(_daily=last_of(frame, pl.col("_usable"), day, order))
     if rule != "mean":
         return frame

@@ -60,7 +60,7 @@ def _by_windows(findings: Findings, after: pl.DataFrame) -> tuple[pl.DataFrame, 
     matches, planned, block = [], [], 0
     for position, window in enumerate(windows):
         # The windows of one cycle stay together: cycle 2 day 8 comes before cycle 3 day 1.
-        if not (position and window.cycles and _same_cycles(window.cycles, windows[position - 1].cycles)):
+        if not (position and window.cycles and window.cycles == windows[position - 1].cycles):
             block = position
         found = _in_window(findings, after, window, f"windows[{position + 1}]")
         matches.append(found.with_columns(_position=position, _dated=window.dated))
@@ -71,10 +71,6 @@ def _by_windows(findings: Findings, after: pl.DataFrame) -> tuple[pl.DataFrame, 
     placed = pl.concat(matches).sort("_dated", "AWTDIFF", "_position", "N", nulls_last=True)
     placed = placed.unique("_record", keep="first").join(visits, on=["_position", "N"])
     return placed, visits.unique("AVISIT", keep="first", maintain_order=True).select("AVISIT", "AVISITN", "AWTARGET")
-
-
-def _same_cycles(ours: Cycles, theirs: Cycles | None) -> bool:
-    return theirs is not None and (ours.source, ours.number) == (theirs.source, theirs.number)
 
 
 def _offset(day: int) -> int:

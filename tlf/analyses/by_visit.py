@@ -61,7 +61,7 @@ def _describe(context: Context, output: Settings, records: Records, cells: list[
         prefix: {row[:-1]: row[-1] for row in part.frame.group_by(_COLUMN).agg(variable).rows()}
         for prefix, (variable, part) in described.items()
     }
-    recorded = dict(records.frame.select("PARAM", pl.col("PARAMDEC").cast(pl.Int64)).unique().rows())
+    recorded: dict[str, int] = dict(records.frame.select("PARAM", pl.col("PARAMDEC").cast(pl.Int64)).unique().rows())
     baseline = {point.label for point in output.at if point.take == "baseline"}
     for cell in cells:
         decimals = dict.fromkeys(described, recorded[cell["PARAM"]]) | ({"change_": 0} if change == "PCHG" else {})
@@ -78,7 +78,9 @@ def _describe(context: Context, output: Settings, records: Records, cells: list[
 def _add_summary(context: Context, keys: Keys, basis: Basis, prefix: str, sample: list[float], decimals: int) -> None:
     """An arm without values has its n alone."""
     summary = summarize(sample)
-    context.results.add(keys, basis._replace(method="Number of subjects"), **{f"{prefix}n": summary.n})  # type: ignore[arg-type]
+    context.results.add(
+        keys, basis._replace(method="Number of subjects"), decimals=None, reason="", **{f"{prefix}n": summary.n}
+    )
     if not summary.n:
         return
     values = {"mean": summary.mean, "sd": summary.sd, "median": summary.median}

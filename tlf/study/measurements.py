@@ -52,11 +52,11 @@ class Parameter(Model):
     """The unit that results are converted to. By default the commonest in the data."""
     factors: dict[str, Conversion] = {}
     """The units that can be converted, each with its factor."""
-    decimals: int | None = Field(None, ge=0)
+    decimals: int | None = Field(default=None, ge=0)
     """The precision at which it counts as recorded. By default that is read from the values."""
     us_unit: str | None = None
     """Its US conventional unit, which is one of `factors`."""
-    us_decimals: int | None = Field(None, ge=0)
+    us_decimals: int | None = Field(default=None, ge=0)
     """Its precision in that unit."""
     below: Sql | None = None
     """AVAL of a result such as `<5`, instead of the dataset's rule: `AVAL - 1`."""

@@ -14,7 +14,7 @@ def _listed(given: Any) -> Any:
 class Baseline(Model):
     """Baseline is the last result up to a date."""
 
-    on_or_before: Annotated[list[Sql], BeforeValidator(_listed)] = Field(["TRTSDT"], min_length=1)
+    on_or_before: Annotated[list[Sql], BeforeValidator(_listed)] = Field(default=["TRTSDT"], min_length=1)
     """The last day. Of several, each is tried only where the ones before it give no result."""
     time: Sql | None = None
     """The moment of the first dose. Where a record of that day has a time too, a later one is post-baseline."""
@@ -62,11 +62,11 @@ class VisitWindow(Model):
     """The last date, likewise."""
     where: Sql | None = None
     """What else its records meet. A window with nothing but this, a visit as collected, wins over the others."""
-    every: int | None = Field(None, gt=0)
+    every: int | None = Field(default=None, gt=0)
     """Repeats the window after this many days."""
     n: int = 1
     """The number of the first visit of `every`."""
-    step: int = Field(1, gt=0)
+    step: int = Field(default=1, gt=0)
     """What each repeat adds to the number."""
     cycles: Cycles | None = None
     """Repeats the window in each cycle, with the cycle's day 1 and number."""

@@ -8,7 +8,7 @@ from tlf.study.timepoints import OverTime, TimePoint
 class Settings(OverTime):
     """Findings at each time point: values and their changes described, or with `tabulate` categories counted."""
 
-    at: list[TimePoint] = Field(["baseline", "visits"], min_length=1, validate_default=True)  # type: ignore[list-item]
+    at: list[TimePoint] = Field(["baseline", "visits"], min_length=1, validate_default=True)
     """The time points, in order."""
     change: Literal["CHG", "PCHG", "none"] = "CHG"
     """The change from baseline that is described beside the value."""

@@ -8,7 +8,7 @@ from tlf.study.timepoints import OverTime, TimePoint
 class Settings(OverTime):
     """Subjects by their category at baseline and at later time points: grades, range classes, scores or results."""
 
-    at: list[TimePoint] = Field(["worst"], min_length=1, validate_default=True)  # type: ignore[list-item]
+    at: list[TimePoint] = Field(["worst"], min_length=1, validate_default=True)
     """The time points after baseline, in order."""
     tabulate: str = "grade"
     """What shifts: `grade` (each toxicity, low and high apart), `result`, or a variable such as ANRIND."""
