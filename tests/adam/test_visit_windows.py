@@ -77,3 +77,8 @@ def test_a_missed_visit_takes_the_value_before_it(tmp_path, rule, first):
 def test_day_0_is_refused(tmp_path):
     with pytest.raises(DefinitionError, match="no day 0"):
         plain(tmp_path, 'windows = [{ label = "A", first = 0 }]', on_days(1))
+
+
+def test_a_late_record_of_the_baseline_visit_does_not_displace_the_baseline(tmp_path):
+    data = plain(tmp_path, "", "DAY,VISIT,VALUE\n-5,SCREENING,1\n2,BASELINE,2")
+    assert values(data, "AVISIT AVAL", ANALYSED) == [("Baseline", 1), ("Baseline Visit, Post-Baseline", 2)]

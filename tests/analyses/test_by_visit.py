@@ -94,3 +94,8 @@ def test_a_dataset_of_another_kind_is_refused(tmp_path):
 def test_the_mock_up_needs_no_data(tmp_path):
     workspace = described(tmp_path, "differences = true")
     assert "xx.x (xx.xx)" in lay_out(workspace.study, output_of(workspace), None).rows[2].cells
+
+
+def test_a_time_point_cannot_share_its_label_with_a_visit(tmp_path):
+    with pytest.raises(DefinitionError, match="V1 is a visit"):
+        results_of(described(tmp_path, 'at = ["visits", { take = "last", label = "V1" }]'))

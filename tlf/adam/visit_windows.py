@@ -4,9 +4,8 @@ import polars as pl
 
 from tlf.adam import sql
 from tlf.adam.series import IN_TIME, Findings, backwards, last_of
-from tlf.study.visits import Cycles, VisitWindow
+from tlf.study.visits import BASELINE, Cycles, VisitWindow
 
-BASELINE = "Baseline"
 _WINDOW = ["AVISIT", "AVISITN", "AWTARGET", "AWTDIFF"]
 _ORDER = ["_block", "N", "_position"]
 
@@ -38,9 +37,9 @@ def _preference(findings: Findings) -> list[str | pl.Expr]:
 def _as_collected(after: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Without VISITNUM, visits are in the order of their median day."""
     name = pl.col("VISIT")
-    scheduled = after.filter(~pl.col("_unscheduled"), name.is_not_null()).with_columns(
-        AVISIT=pl.when(name == name.str.to_uppercase()).then(_title(name)).otherwise(name)
-    )
+    label = pl.when(name == name.str.to_uppercase()).then(_title(name)).otherwise(name)
+    scheduled = after.filter(~pl.col("_unscheduled"), name.is_not_null())
+    scheduled = scheduled.with_columns(AVISIT=label.replace(BASELINE, f"{BASELINE} Visit, Post-Baseline"))
     visits = scheduled.group_by("AVISIT").agg(AVISITN=pl.col("VISITNUM").min(), _day=pl.col("ADY").median())
     if visits["AVISITN"].has_nulls():
         visits = visits.sort("_day", "AVISIT").with_columns(AVISITN=pl.int_range(1, pl.len() + 1).cast(pl.Float64))

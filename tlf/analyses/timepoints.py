@@ -7,6 +7,7 @@ from tlf.adam.series import backwards, last_of
 from tlf.analyses.context import Context
 from tlf.analyses.findings import CATEGORY, Measured
 from tlf.analyses.results import Records
+from tlf.errors import DefinitionError
 from tlf.study.timepoints import OfDay, OverTime, TimePoint
 
 SERIES = ["USUBJID", "arm", "PARAM"]
@@ -27,6 +28,8 @@ class TimePoints:
         output = self._output
         parts = [self._at(point).with_columns(_point=place) for place, point in enumerate(output.at)]
         frame = pl.concat(parts)
+        if (twice := frame.filter(pl.col("_point").n_unique().over("AVISIT") > 1)).height:
+            raise DefinitionError(f"{twice['AVISIT'][0]} is a visit, and so cannot be a `label` in `at` too.")
         if output.paired:
             later = self._after_baseline(output.period)
             later = later.drop_nulls(CATEGORY) if output.tabulate else later

@@ -6,6 +6,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from tlf.study.model import Model, Sql
 
+BASELINE = "Baseline"
+"""AVISIT of the baseline record."""
+
 
 def _listed(given: Any) -> Any:
     return [given] if isinstance(given, str) else given
@@ -73,6 +76,8 @@ class VisitWindow(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.label == BASELINE:
+            raise ValueError("windows come after baseline, which the dataset's `baseline` defines")
         if 0 in (self.target, self.first, self.last):
             raise ValueError("there is no day 0: the day before day 1 is -1")
         days = [day for day in (self.first, self.target, self.last) if day is not None]
