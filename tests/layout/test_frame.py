@@ -61,3 +61,14 @@ def test_a_figure_has_one_page_and_footnotes_take_room_from_its_image():
 def test_a_document_can_pass_between_processes():
     document = pages_of(statistics())
     assert pickle.loads(pickle.dumps(document)) == document
+
+
+def test_a_portrait_image_is_square_unless_it_has_many_lines_of_text():
+    few, many = (pages_of(table(statistics(n).rows, kind="figure"), orientation="portrait") for n in (1, 9))
+    assert few.image_size == (6.5, 6.5)
+    assert 7.5 < many.image_size[1] < 11 - 1 - 0.75
+
+
+def test_a_control_character_in_the_header_is_no_markup():
+    (page,) = pages_of(table([]), replace(IMPRINT, sponsor="A\x0eB")).pages
+    assert page.above[0].parts[0] == "A\ufffdB"

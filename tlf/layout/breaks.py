@@ -121,7 +121,7 @@ class Breaker:
         """Cuts a row that is taller than a page in two, so that its first part is `left` high."""
         row = self.rows[index]
         space = self.paper.gap if row.space_before and index > self.start else 0
-        count = (left - LEADING - space) // self.paper.line
+        count = (left - LEADING - space - self.grids[0].parting) // self.paper.line
         if row.heading or count < _FEWEST_LINES_OF_A_CUT_ROW:
             return False
         lines = {place: each for grid in self.grids for place, each in grid.lines(row).items()}

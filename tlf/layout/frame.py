@@ -6,6 +6,7 @@ from string import Formatter
 from tlf.layout.document import TOLERANCE, Paper, Paragraph, Style
 from tlf.layout.fonts import Font
 from tlf.layout.table import Imprint, Table
+from tlf.layout.text import literal
 from tlf.study.page import PageSettings, RunningLine
 
 _WIDEST_PAGE_NUMBER = 99999
@@ -97,4 +98,4 @@ class Frame:
 def _fill(text: str, values: Mapping[str, str]) -> str:
     """`text` with its placeholders filled, or nothing if one of them is empty."""
     used = [name for _, name, _, _ in Formatter().parse(text) if name]
-    return text.format_map(values) if all(values[name] for name in used) else ""
+    return literal(text.format_map(values)) if all(values[name] for name in used) else ""

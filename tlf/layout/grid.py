@@ -21,8 +21,12 @@ class _Cells(dict[str, Cell]):
 
 
 class Grid:
-    def __init__(self, widths: dict[int, int], texts: Sequence[ColumnText], bold: Font, paper: Paper) -> None:
+    def __init__(
+        self, widths: dict[int, int], texts: Sequence[ColumnText], bold: Font, paper: Paper, parting: int
+    ) -> None:
         self.widths, self.texts, self.paper = widths, texts, paper
+        self.parting = parting
+        """The space under a row of several lines."""
         self.font = texts[0].font
         columns, sizes = [texts[place].column for place in widths], tuple(widths.values())
         self.panel = Panel(sizes, heading_rows(columns, sizes, bold, paper))
@@ -35,7 +39,8 @@ class Grid:
             texts = row.cells
             cells = tuple([column[texts[place]] for place, column in self._columns(row.level)])
         before = LEADING + self.paper.gap if row.space_before else LEADING
-        return PlacedRow(cells, before, before + max([cell.lines for cell in cells]) * self.paper.line)
+        lines = max([cell.lines for cell in cells])
+        return PlacedRow(cells, before, before + lines * self.paper.line + (self.parting if lines > 1 else 0))
 
     def message(self, text: str) -> PlacedRow:
         """A row that stands in place of the data."""

@@ -14,6 +14,7 @@ from tlf.layout.widths import Widths
 from tlf.study.page import PageSettings
 
 _SMALLEST_IMAGE = 2 * INCH
+_LINE_OF_AN_IMAGE = INCH // 4
 
 
 def paginate(table: Table, page: PageSettings, imprint: Imprint) -> Document:
@@ -28,8 +29,13 @@ def paginate(table: Table, page: PageSettings, imprint: Imprint) -> Document:
 
 
 def _image_size(frame: Frame) -> tuple[float, float]:
-    """In whole twentieths of an inch, which are whole pixels at 300 dpi. An image is never taller than it is wide."""
-    height = min(frame.room() - frame.paper.gap, frame.paper.text_width)
+    """In whole twentieths of an inch, which are whole pixels at 300 dpi.
+
+    An image is taller than it is wide only to hold lines of text, such as a forest plot's: the rows without a `part`.
+    """
+    lines = sum(not row.part for row in frame.table.rows)
+    wanted = max(frame.paper.text_width, _SMALLEST_IMAGE + lines * _LINE_OF_AN_IMAGE)
+    height = min(frame.room() - frame.paper.gap, wanted)
     if height < _SMALLEST_IMAGE:
         raise no_room(frame.table, "the figure")
     return frame.paper.text_width * 20 // INCH / 20, height * 20 // INCH / 20
@@ -57,7 +63,9 @@ def _grids(table: Table, shown: Sequence[Row], frame: Frame) -> list[Grid]:
     records = [row for row in shown if not row.heading]
     texts = [_column_text(table, place, records, frame) for place in range(len(table.columns))]
     panels = Widths(table, records, texts, frame.bold, frame.paper).panels()
-    return [Grid(widths, texts, frame.bold, frame.paper) for widths in panels]
+    # Without rules between them, records of several lines would run together.
+    parting = frame.paper.line // 4 if table.kind == "listing" else 0
+    return [Grid(widths, texts, frame.bold, frame.paper, parting) for widths in panels]
 
 
 def _column_text(table: Table, place: int, records: Sequence[Row], frame: Frame) -> ColumnText:
@@ -67,6 +75,8 @@ def _column_text(table: Table, place: int, records: Sequence[Row], frame: Frame)
         return ColumnText(column, texts, frame.regular, frame.paper)
     texts = {(row.cells[0], row.level) for row in records}
     if grouping_keys(table):
+        texts |= {(f"{text} {CONTINUED}", level) for text, level in texts}
+    elif column.key:
         texts |= {(CONTINUED, level) for _, level in texts}
     # A stub's wrapped lines hang, so that they are not read as rows of their own.
     hang = frame.paper.line // 2 if table.kind == "table" and column.align == "left" else 0

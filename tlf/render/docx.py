@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from importlib.resources import files
 from io import BytesIO
 from pathlib import Path
 from xml.parsers import expat
@@ -16,9 +17,15 @@ from tlf.errors import DefinitionError
 from tlf.layout.contents import with_contents
 from tlf.layout.document import Document, Paper
 from tlf.layout.table import SUPERSCRIPT_OFF, SUPERSCRIPT_ON
+from tlf.layout.text import literal, plain_label
 from tlf.render.templating import UNPRINTABLE, fill
 
 _BODY = "word/document.xml"
+_PARTS = {
+    "styles": (CONTENT_TYPE.WML_STYLES, RELATIONSHIP_TYPE.STYLES),
+    "settings": (CONTENT_TYPE.WML_SETTINGS, RELATIONSHIP_TYPE.SETTINGS),
+    "fontTable": (CONTENT_TYPE.WML_FONT_TABLE, RELATIONSHIP_TYPE.FONT_TABLE),
+}
 _TEXT = '<w:t xml:space="preserve">'
 _MARKUP = {
     "&": "&amp;",
@@ -39,7 +46,7 @@ def render_docx(document: Document, templates: Sequence[Path] = ()) -> bytes:
 
 def render_combined_docx(documents: Sequence[Document], title: str, templates: Sequence[Path] = ()) -> bytes:
     """The outputs in the order given, after a linked table of contents."""
-    return _File(with_contents(documents, title), " ".join(title.split()), templates).content()
+    return _File(with_contents(documents, title), plain_label(literal(title)), templates).content()
 
 
 def escape(text: str) -> str:
@@ -59,10 +66,11 @@ class _File:
         self.package.relate_to(self.body, RELATIONSHIP_TYPE.OFFICE_DOCUMENT)
         properties = self._part("/docProps/core.xml", CONTENT_TYPE.OPC_CORE_PROPERTIES, "properties")
         self.package.relate_to(properties, RELATIONSHIP_TYPE.CORE_PROPERTIES)
-        styles = self._part("/word/styles.xml", CONTENT_TYPE.WML_STYLES, "styles")
-        self.body.relate_to(styles, RELATIONSHIP_TYPE.STYLES)
-        settings = self._part("/word/settings.xml", CONTENT_TYPE.WML_SETTINGS, "settings")
-        self.body.relate_to(settings, RELATIONSHIP_TYPE.SETTINGS)
+        for name, (content_type, relationship) in _PARTS.items():
+            self.body.relate_to(self._part(f"/word/{name}.xml", content_type, name), relationship)
+        theme = files("docx").joinpath("templates/default-docx-template/word/theme/theme1.xml").read_bytes()
+        part = Part(PackURI("/word/theme/theme1.xml"), CONTENT_TYPE.OFC_THEME, theme, self.package)
+        self.body.relate_to(part, RELATIONSHIP_TYPE.THEME)
         body = self._xml("document", picture=self._picture, footer=self._footer)
         return _zipped(self.package, body)
 

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from tlf.layout.contents import with_contents
 from tlf.layout.document import Document
 from tlf.layout.table import SUPERSCRIPT_OFF, SUPERSCRIPT_ON
+from tlf.layout.text import literal, plain_label
 from tlf.render.templating import UNPRINTABLE, fill
 
 _SPECIAL = re.compile(r"[^ -\[\]-z|~]")
@@ -29,7 +30,7 @@ def render_rtf(document: Document, templates: Sequence[Path] = ()) -> bytes:
 
 def render_combined_rtf(documents: Sequence[Document], title: str, templates: Sequence[Path] = ()) -> bytes:
     """The outputs in the order given, after a linked table of contents."""
-    return _file(with_contents(documents, title), title, templates)
+    return _file(with_contents(documents, title), plain_label(literal(title)), templates)
 
 
 def _file(documents: Sequence[Document], title: str, templates: Sequence[Path]) -> bytes:
