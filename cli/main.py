@@ -1,5 +1,6 @@
 """The `tlf` command."""
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -7,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from tlf.build.process import collect_seldom
 from tlf.errors import TlfError, unexpected
 from tlf.study.catalogue import built_in_studies
 
@@ -41,11 +43,15 @@ def _options(
 
 
 def main() -> None:
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         # A log in a Windows code page lacks ≥ and its like.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    # Spares the interpreter a search of everything for cycles on its way out.
+    gc.freeze()
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -30,7 +30,7 @@ def make(
     from tlf.build.batch import Request, make_studies, make_study, studies_with_data
     from tlf.build.folder import write_file
     from tlf.build.make import Options
-    from tlf.build.workers import limit_threads
+    from tlf.build.process import limit_threads
     from tlf.study.loading import load_study
 
     from .progress import reporting, say_summary

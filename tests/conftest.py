@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from tlf.build.workers import limit_threads
+from tlf.build.process import limit_threads
 from tlf.study.catalogue import built_in_studies
 
 limit_threads()

@@ -9,6 +9,7 @@ from tlf.analyses.counting import Tally, add_count, add_events
 from tlf.analyses.results import Basis, Records
 from tlf.errors import DataError, DefinitionError, examples
 from tlf.stats.estimable import NotEstimable
+from tlf.stats.hypergeometric import two_by_two_p
 from tlf.study.analyses.incidence import Settings
 from tlf.study.definition import TOTAL
 
@@ -146,8 +147,6 @@ class _Incidence:
         return years
 
     def _compare(self, path: Path) -> None:
-        from tlf.stats.proportions import fisher_exact
-
         counted = self.tallies[len(path)]
         for pair in self.context.comparisons:
             counts = [(counted.count({**path, "arm": arm}), self.population.count({"arm": arm})) for arm in pair]
@@ -155,7 +154,7 @@ class _Incidence:
             among = self.population.basis({"arm": list(pair)})
             basis = counted.basis({**path, "arm": list(pair)}, among)._replace(method="Fisher's exact test, two-sided")
             try:
-                self.results.add(keys, basis, p=fisher_exact([[n, total - n] for n, total in counts]))
+                self.results.add(keys, basis, p=two_by_two_p([[n, total - n] for n, total in counts]))
             except NotEstimable as error:
                 self.results.not_estimable(keys, basis, ["p"], error.reason)
 

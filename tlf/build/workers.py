@@ -14,13 +14,13 @@ from multiprocessing.connection import Connection, wait
 from typing import cast
 
 from tlf.build.job import Job
+from tlf.build.process import collect_seldom, limit_threads
 from tlf.build.product import Order, Product
 
 Progress = Callable[[str, int, int], None]
 
 _MOST_BY_DEFAULT = 4
 _OUTPUTS_WORTH_A_WORKER = 12
-_THREAD_POOLS = ("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
 
 
 def produce_all(
@@ -35,15 +35,6 @@ def produce_all(
         from tlf.build.produce import Producer
 
         yield from map(Producer(job, simulated, progress).produce, orders)
-
-
-def limit_threads() -> None:
-    """One thread for each library that is not loaded yet.
-
-    Pools of threads only fight the other workers, and the last digit of a sum can depend on their size.
-    """
-    for name in _THREAD_POOLS:
-        os.environ.setdefault(name, "1")
 
 
 def _cores() -> int:
@@ -112,6 +103,7 @@ def _lost(order: Order, cause: str) -> Product:
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     limit_threads()
+    collect_seldom()
     from tlf.build.produce import Producer
 
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):

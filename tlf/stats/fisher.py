@@ -13,10 +13,9 @@ from scipy import special
 
 from tlf.stats.arrays import Floats, Integers, members
 from tlf.stats.estimable import NotEstimable
+from tlf.stats.hypergeometric import AS_LIKELY, two_by_two_p
 
 _MOST_FILLINGS = 6_000_000
-_AS_LIKELY = 1e-7
-"""Tables whose log probabilities differ by less than this are equally likely."""
 
 
 class _Fillings(NamedTuple):
@@ -27,33 +26,17 @@ class _Fillings(NamedTuple):
     copies: Floats
 
 
-def hypergeometric(table: Integers) -> tuple[Integers, Floats]:
-    """The values that the first cell of a 2×2 table can take with these margins, and their log probabilities."""
-    (a, b), (c, d) = table.tolist()
-    shifts = np.arange(-min(a, d), min(b, c) + 1)
-    cells = np.array([a + shifts, b - shifts, c - shifts, d + shifts])
-    return a + shifts, _log_constant(table) - special.gammaln(cells + 1).sum(axis=0)
-
-
-def two_by_two_tails(table: Integers) -> tuple[float, float]:
-    values, logs = hypergeometric(table)
-    left, right = (float(np.exp(logs[side]).sum()) for side in (values <= table[0, 0], values >= table[0, 0]))
-    return min(left, 1.0), min(right, 1.0)
-
-
 def two_sided_p(table: Integers) -> float:
     """`table` has no empty row or column."""
     if table.shape == (2, 2):
-        values, logs = hypergeometric(table)
-        likelier = logs > logs[table[0, 0] - values[0]] + _AS_LIKELY
-        return min(float(np.exp(logs[~likelier]).sum()), 1.0) if likelier.any() else 1.0
+        return two_by_two_p(table.tolist())
     table = table.T if table.shape[0] > table.shape[1] else table
     rows = table.sum(axis=1)
     if math.prod(total + 1 for total in rows.tolist()) >= 2**62:
         raise _too_large()
     left, right = (_fill(rows, half) for half in _halves(table.sum(axis=0).tolist(), len(rows)))
     observed = -float(special.gammaln(table + 1).sum())
-    return min(_matched_probability(rows, left, right, observed + _AS_LIKELY, _log_constant(table)), 1.0)
+    return min(_matched_probability(rows, left, right, observed + AS_LIKELY, _log_constant(table)), 1.0)
 
 
 def _log_constant(table: Integers) -> float:

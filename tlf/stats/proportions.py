@@ -6,7 +6,8 @@ from scipy import special
 
 from tlf.stats.arrays import Integers, level_codes
 from tlf.stats.estimable import NotEstimable
-from tlf.stats.fisher import two_by_two_tails, two_sided_p
+from tlf.stats.fisher import two_sided_p
+from tlf.stats.hypergeometric import ONE_GROUP, two_by_two_tails
 from tlf.stats.inference import ChiSquare, Interval, tail_area
 
 
@@ -48,7 +49,7 @@ def fisher_one_sided(table: ArrayLike) -> tuple[float, float]:
     """The left and right p-values of a 2×2 table: of a first cell this small or smaller, and this large or larger."""
     if np.shape(table) != (2, 2):
         raise ValueError("a one-sided test needs a 2×2 table")
-    return two_by_two_tails(_occupied(table))
+    return two_by_two_tails(_occupied(table).tolist())
 
 
 def _occupied(table: ArrayLike) -> Integers:
@@ -58,5 +59,5 @@ def _occupied(table: ArrayLike) -> Integers:
         raise ValueError("a table has rows and columns of counts")
     counts = counts[counts.any(axis=1)][:, counts.any(axis=0)]
     if min(counts.shape) < 2:
-        raise NotEstimable("all subjects are in one group or one category")
+        raise NotEstimable(ONE_GROUP)
     return counts

@@ -9,6 +9,5 @@ Sql = str
 class Model(BaseModel):
     """A table of a TOML file. Unknown keys are errors, and the docstring under each field is its documentation."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, populate_by_name=True, defer_build=True
-    )
+    # Not `use_attribute_docstrings`: that parses the source of every model at each start.
+    model_config = ConfigDict(extra="forbid", frozen=True, populate_by_name=True, defer_build=True)

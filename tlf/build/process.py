@@ -1,0 +1,20 @@
+"""Settings of a process that is ours alone: a command's or a worker's."""
+
+import gc
+import os
+
+_THREAD_POOLS = ("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
+
+
+def limit_threads() -> None:
+    """One thread for each library that is not loaded yet.
+
+    Pools of threads only fight the other workers, and the last digit of a sum can depend on their size.
+    """
+    for name in _THREAD_POOLS:
+        os.environ.setdefault(name, "1")
+
+
+def collect_seldom() -> None:
+    """Imports and tables make millions of objects that live on, and Python would search them again and again."""
+    gc.set_threshold(200_000, 10, 10)
