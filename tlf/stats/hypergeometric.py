@@ -19,13 +19,13 @@ Table = Sequence[Sequence[int]]
 
 def two_by_two_p(table: Table) -> float:
     """The two-sided p-value: the probability of the tables with these margins that are no likelier."""
-    logs, observed = _distribution(table)
+    logs, observed = distribution(table)
     no_likelier = [log for log in logs if log <= logs[observed] + AS_LIKELY]
     return 1.0 if len(no_likelier) == len(logs) else _total(no_likelier)
 
 
 def two_by_two_tails(table: Table) -> tuple[float, float]:
-    logs, observed = _distribution(table)
+    logs, observed = distribution(table)
     return _total(logs[: observed + 1]), _total(logs[observed:])
 
 
@@ -33,7 +33,7 @@ def _total(logs: Sequence[float]) -> float:
     return min(math.fsum(map(math.exp, logs)), 1.0)
 
 
-def _distribution(table: Table) -> tuple[list[float], int]:
+def distribution(table: Table) -> tuple[list[float], int]:
     """The log probability of each value that the first cell can take, and the place of the observed one."""
     (a, b), (c, d) = table
     if 0 in (a + b, c + d, a + c, b + d):

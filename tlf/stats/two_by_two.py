@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from tlf.stats.arrays import Integers, floats, stratum_codes
 from tlf.stats.estimable import NotEstimable
-from tlf.stats.fisher import hypergeometric
+from tlf.stats.hypergeometric import distribution
 from tlf.stats.inference import Estimate, Interval, tail_area
 from tlf.stats.roots import root
 
@@ -52,7 +52,8 @@ def log_odds_ratio(table: ArrayLike) -> Estimate:
 def exact_odds_ratio(table: ArrayLike, confidence: float = 0.95) -> Interval:
     """The sample odds ratio with exact conditional limits."""
     a, b, c, d = _filled_cells(table)
-    values, logs = hypergeometric(np.array([[a, b], [c, d]]))
+    listed, observed = distribution([[a, b], [c, d]])
+    values, logs = a - observed + np.arange(len(listed)), np.array(listed)
 
     def limit(direction: int) -> float:
         def excess(log_odds: float) -> float:
