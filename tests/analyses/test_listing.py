@@ -30,3 +30,25 @@ def test_a_listing_without_records_keeps_its_title_and_headings(tmp_path):
     table = listing(tmp_path, "FALSE")
     assert (table.title, table.rows, table.no_data) == ("Events", (), "No data to report.")
     assert [table.columns[index].label for index in (0, 1, 3)] == ["Arm", "Subject", "Start"]
+
+
+def test_numbers_have_the_decimals_of_their_column_or_else_of_their_variable(tmp_path):
+    output = """
+    [datasets.ADSL.variables]
+    THIRD = { value = "1 / 3", decimals = 1 }
+    WHOLE = { value = "182", decimals = 1 }
+    FREE = "2 / 3"
+
+    [[output]]
+    id = "L1"
+    title = "Numbers"
+    shell = "listing"
+    population = "itt"
+    columns = ["THIRD", "WHOLE", "FREE", { show = "THIRD", decimals = 2 }]
+    """
+    assert table_of(small_study(tmp_path, output, **enrolled("A"))).rows[0].cells[2:] == (
+        "0.3",
+        "182.0",
+        "0.6667",
+        "0.33",
+    )

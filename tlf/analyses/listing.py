@@ -18,6 +18,9 @@ def analyse(context: Context, output: Settings) -> None:
     frame = frame.sort(*first, *rank, "USUBJID", *output.order, nulls_last=True, maintain_order=True)
     for name in shown:
         context.label(output.dataset, name)
-        if levels := context.workspace.describe(output.dataset, name).levels:
+        declared = context.workspace.describe(output.dataset, name)
+        if declared.decimals is not None:
+            context.results.decimals[name] = declared.decimals
+        if levels := declared.levels:
             frame = frame.with_columns(as_text(frame[name]).replace(levels))
     context.results.series["listing"] = frame.with_columns(arm=pl.col("arm").replace(short) if arms else pl.lit(""))

@@ -66,6 +66,8 @@ class Results:
     """Footnotes on what the data made the analysis do."""
     labels: dict[str, str] = field(default_factory=dict)
     """The labels of the variables that the shell names."""
+    decimals: dict[str, int] = field(default_factory=dict)
+    """The declared decimals of the variables that are listed."""
     series: dict[str, pl.DataFrame] = field(default_factory=dict)
     """What is plotted or listed rather than printed as a number."""
     sources: dict[str, None] = field(default_factory=dict)

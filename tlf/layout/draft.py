@@ -143,7 +143,7 @@ class Draft:
         if self._results is None:
             cells = [tuple(re.sub(r"\{\w+\}", "xxxxxx", re.sub(r"[][]", "", c.show)) for c in columns)] * 3
         else:
-            cells = listing_cells(self._results.series["listing"], columns)
+            cells = listing_cells(self._results.series["listing"], columns, self._results.decimals)
         keys = sum(column.key for column in columns)
         several = len({row[:keys] for row in cells}) < len(cells)
         gaps = [several and above[:keys] != row[:keys] for above, row in zip(cells[:1] + cells, cells, strict=False)]

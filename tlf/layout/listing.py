@@ -1,5 +1,7 @@
 """The cells of a listing, from its records."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from tlf.layout.text import CONTROL, REPLACEMENT
@@ -9,12 +11,17 @@ from tlf.study.analyses.listing import ListingColumn
 _MOST_DECIMALS = 4
 
 
-def listing_cells(records: pl.DataFrame, columns: list[ListingColumn]) -> list[tuple[str, ...]]:
-    return pl.DataFrame([_cells(records, column).alias(str(index)) for index, column in enumerate(columns)]).rows()
+def listing_cells(
+    records: pl.DataFrame, columns: list[ListingColumn], decimals: Mapping[str, int]
+) -> list[tuple[str, ...]]:
+    return pl.DataFrame(
+        [_cells(records, column, decimals).alias(str(index)) for index, column in enumerate(columns)]
+    ).rows()
 
 
-def _cells(records: pl.DataFrame, column: ListingColumn) -> pl.Series:
-    texts = records.select(_text(records[name], column.decimals) for name in column.variables)
+def _cells(records: pl.DataFrame, column: ListingColumn, declared: Mapping[str, int]) -> pl.Series:
+    decimals = declared if column.decimals is None else dict.fromkeys(column.variables, column.decimals)
+    texts = records.select(_text(records[name], decimals.get(name)) for name in column.variables)
     pieces = []
     for optional, parts in column.pieces:
         values = [pl.col(text) if is_variable else pl.lit(text) for is_variable, text in parts]

@@ -20,7 +20,7 @@ class ListingColumn(Model):
     align: Literal["left", "center", "right", "decimal"] = "left"
     """How its cells line up."""
     decimals: int | None = None
-    """Decimals of its numbers. By default as recorded, up to four."""
+    """Decimals of its numbers. By default the variable's own, or else as recorded, up to four."""
     width: float | None = None
     """Inches. By default it follows the text."""
 
