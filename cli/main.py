@@ -13,8 +13,9 @@ from tlf.errors import TlfError, unexpected
 from tlf.study.catalogue import built_in_studies
 
 from . import catalogue, datasets, diff, explain, make, terminal
+from .studies import WithStudies
 
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(cls=WithStudies, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command("make")(make.make)
 app.command("list")(catalogue.list_outputs)
 app.command("derive")(datasets.derive)
@@ -32,9 +33,7 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(
-    epilog=f"A built-in study is also a command, as in `tlf STUDY make --out rtf/`: {', '.join(built_in_studies())}."
-)
+@app.callback()
 def _options(
     debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
@@ -76,5 +75,5 @@ def _study_as_option(arguments: list[str]) -> list[str]:
         return arguments
     study, *rest = arguments
     if not rest or rest[0].startswith("-"):
-        return rest or ["--help"]
+        return [study, *(rest or ["--help"])]
     return [rest[0], "--study", study, *rest[1:]]

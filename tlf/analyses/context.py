@@ -53,7 +53,7 @@ class Context:
             shown = [arm.label for arm in self.study.arms if arm.code in output.arms]
             frame = frame.filter(self.workspace.get("ADSL", [self._arm])[self._arm].gather(frame[ROW]).is_in(shown))
         self.results.sources["ADSL"] = None
-        return Records("ADSL", frame, tuple(conditions))
+        return Records("ADSL", frame, tuple(conditions), self.workspace)
 
     def records(
         self,
@@ -74,7 +74,7 @@ class Context:
             frame = frame.filter(self.workspace.holds(dataset, where, "where"))
         frame = frame.join(subjects.frame.select("USUBJID", "arm"), on="USUBJID", maintain_order="left_right")
         self.results.sources[dataset.partition(".")[0]] = None
-        return Records(dataset, frame, (*subjects.conditions, *filter(None, [where])))
+        return Records(dataset, frame, (*subjects.conditions, *filter(None, [where])), self.workspace)
 
     def narrowed(self, records: Records, where: str | None, key: str) -> Records:
         """Those of the records that meet another condition."""

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import polars as pl
+
+if TYPE_CHECKING:
+    from tlf.adam.workspace import Workspace
 
 Key = str | int | float
 Keys = Mapping[str, Key]
@@ -20,13 +23,17 @@ class Records:
     frame: pl.DataFrame
     conditions: tuple[str, ...] = ()
     """How they were chosen, as the user would say it."""
+    workspace: "Workspace | None" = None
+    """Whose records they are, as each cut-off has its own."""
 
     def where(self, mask: pl.Expr | pl.Series, condition: str = "") -> "Records":
         conditions = (*self.conditions, condition) if condition else self.conditions
-        return Records(self.dataset, self.frame.filter(mask), conditions)
+        return Records(self.dataset, self.frame.filter(mask), conditions, self.workspace)
 
     def replace(self, frame: pl.DataFrame, condition: str = "") -> "Records":
-        return Records(self.dataset, frame, (*self.conditions, condition) if condition else self.conditions)
+        return Records(
+            self.dataset, frame, (*self.conditions, condition) if condition else self.conditions, self.workspace
+        )
 
 
 class Basis(NamedTuple):
