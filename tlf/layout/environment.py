@@ -25,6 +25,11 @@ def environment(templates: Sequence[Path], escape: Escape | None = None) -> Sand
     return _environment(tuple(templates), escape)
 
 
+def forget_templates() -> None:
+    """For a new build in the same process: Jinja would keep a built-in template that has since been overridden."""
+    _environment.cache_clear()
+
+
 @cache
 def _environment(templates: tuple[Path, ...], escape: Escape | None) -> SandboxedEnvironment:
     def finalize(value: object) -> object:
