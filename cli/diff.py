@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -6,7 +8,7 @@ import typer
 from . import options, terminal
 
 if TYPE_CHECKING:
-    from tlf.build.diff import CellChange, ChangedOutput, RowChange
+    from tlf.build.diff import CellChange, ChangedOutput, Differences, RowChange
 
 _ABSENT = "(none)"
 
@@ -22,37 +24,52 @@ def diff(
     found = compare_builds(old, new)
     if as_json:
         terminal.print_json(found)
-        raise typer.Exit(int(bool(found)))
-    for change in found.build:
-        print(f"{change.what}: {change.old} -> {change.new}")
-    for word, identifiers in (("added", found.added), ("removed", found.removed)):
-        for identifier in identifiers:
-            print(f"{word} {identifier}")
-    for output in found.changed:
-        _print_output(output)
-    print(
-        f"{len(found.changed)} changed, {len(found.added)} added, {len(found.removed)} removed, {found.same} the same"
-    )
+    else:
+        terminal.say_lines(_lines(found))
     raise typer.Exit(int(bool(found)))
 
 
-def _print_output(output: "ChangedOutput") -> None:
-    terminal.out.print(f"changed {output.id} {output.title}", style="bold")
+def _lines(found: "Differences") -> Iterator[str]:
+    yield from (f"{change.what}: {change.old} -> {change.new}" for change in found.build)
+    yield from (f"added {identifier}" for identifier in found.added)
+    yield from (f"removed {identifier}" for identifier in found.removed)
+    for output in found.changed:
+        yield f"changed {output.id} {output.title}"
+        yield from (f"  {line}" for line in _changes(output))
+    yield f"{len(found.changed)} changed, {len(found.added)} added, {len(found.removed)} removed, {found.same} the same"
+
+
+def _changes(output: "ChangedOutput") -> Iterator[str]:
     for change in output.other:
-        print(f"  {change.what}: {change.old or _ABSENT} -> {change.new or _ABSENT}")
-    for cell in output.cells:
-        print(f"  {cell.row or 'Heading'} / {cell.column} / {cell.statistic}: {_old_and_new(cell)}")
-    for row in output.rows:
-        _print_row(row)
+        if change.old == change.new:
+            yield "failed in both" if change.what == "status" else f"{change.what}: changed"
+        else:
+            yield f"{change.what}: {_old_and_new(change.old, change.new)}"
+    for (row, column), cells in groupby(output.cells, lambda cell: (cell.row, cell.column)):
+        yield f"{row or 'Heading'} / {column}: " + ", ".join(f"{cell.statistic} {_number(cell)}" for cell in cells)
+    yield from map(_row, output.rows)
 
 
-def _old_and_new(cell: "CellChange") -> str:
+def _number(cell: "CellChange") -> str:
     if cell.old == cell.new:
-        return f"{cell.new} in both, unrounded {cell.old_value} -> {cell.new_value}"
-    return f"{cell.old or _ABSENT} -> {cell.new or _ABSENT}"
+        return f"{cell.new} in both (unrounded {cell.old_value} -> {cell.new_value})"
+    return _old_and_new(cell.old, cell.new)
 
 
-def _print_row(row: "RowChange") -> None:
-    for sign, cells in (("-", row.old), ("+", row.new)):
-        if cells:
-            print(f"  {sign} " + " | ".join(" ".join(text.split()) for text in cells.values()))
+def _row(row: "RowChange") -> str:
+    """A row that came or went in full, and a changed one with old beside new in the cells that changed."""
+    if not (row.old and row.new):
+        return ("- " if row.old else "+ ") + _in_a_line(" | ".join((row.old or row.new or {}).values()))
+    cells = (
+        text if text == row.old[name] else f"[{name}: {_old_and_new(row.old[name], text)}]"
+        for name, text in row.new.items()
+    )
+    return "~ " + _in_a_line(" | ".join(cells))
+
+
+def _old_and_new(old: object, new: object) -> str:
+    return _in_a_line(f"{old or _ABSENT} -> {new or _ABSENT}")
+
+
+def _in_a_line(text: str) -> str:
+    return text.replace("\n", " ")

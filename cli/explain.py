@@ -1,3 +1,6 @@
+import json
+from collections.abc import Iterator
+from itertools import groupby
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -8,7 +11,7 @@ from . import options, terminal
 
 if TYPE_CHECKING:
     from tlf.build.explain import CellAccount, Selection
-    from tlf.build.timeline import SubjectAccount
+    from tlf.build.timeline import Happening, SubjectAccount
 
 _ONLY_IN_JSON = ("PARAM", "considered")
 
@@ -55,7 +58,8 @@ def _print_cell(account: "CellAccount") -> None:
     terminal.out.print(f"{account.output} {account.title}", style="bold")
     population = f"{account.population['label']} ({account.population['where']})"
     _print_facts({"Row": account.row or "Heading", "Column": account.column, "Population": population})
-    _print_facts({"Cut-off": account.cutoff, "Settings": ", ".join(f"{k} = {v}" for k, v in account.settings.items())})
+    settings = ", ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in account.settings.items())
+    _print_facts({"Cut-off": account.cutoff, "Settings": settings})
     for footnote in account.footnotes:
         _print_facts({"Footnote": footnote})
     selections: list[Selection] = []
@@ -82,12 +86,7 @@ def _print_subject(account: "SubjectAccount") -> None:
     terminal.out.print(account.subject, style="bold")
     _print_facts({**account.facts, "Cut-off": account.cutoff})
     terminal.out.print("\nTime line", style="bold")
-    terminal.print_records(
-        [
-            {"Date": each.date, "Record": f"{each.domain} {_span(each.sequence)}", "What": each.what}
-            for each in account.timeline
-        ]
-    )
+    terminal.print_records(list(_timeline(account.timeline)))
     for title, records in (("Responses", account.responses), ("Endpoints", account.endpoints)):
         if records:
             terminal.out.print(f"\n{title}", style="bold")
@@ -96,11 +95,22 @@ def _print_subject(account: "SubjectAccount") -> None:
             )
 
 
-def _span(numbers: list[int]) -> str:
-    return f"{min(numbers)}-{max(numbers)}" if len(numbers) > 1 else "".join(map(str, numbers))
+def _timeline(happenings: list["Happening"]) -> Iterator[dict[str, str]]:
+    """A day's measurements share a line. `--json` has them by domain."""
+    for day, group in groupby(happenings, lambda each: each.date[:10]):
+        of_day = list(group)
+        routine = [each for each in of_day if each.routine and not each.decides]
+        if routine:
+            visit = max((each.what for each in routine), key=lambda what: what != "Assessments")
+            yield {"Date": day, "Record": "", "What": f"{visit} ({', '.join(each.domain for each in routine)})"}
+        for each in (each for each in of_day if each not in routine):
+            decides = f"  <- {', '.join(each.decides)}" if each.decides else ""
+            yield {"Date": each.date, "Record": f"{each.domain} {_numbers(each.sequence)}", "What": each.what + decides}
+
+
+def _numbers(sequence: list[int]) -> str:
+    return f"{sequence[0]} +{len(sequence) - 1}" if len(sequence) > 1 else "".join(map(str, sequence))
 
 
 def _print_facts(facts: dict[str, Any]) -> None:
-    for name, value in facts.items():
-        if value is not None:
-            print(f"  {name + ':':<13}{value}")
+    terminal.say_lines(f"  {name + ':':<13}{value}" for name, value in facts.items() if value is not None)

@@ -1,11 +1,15 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tlf.errors import UsageError
+from tlf.errors import TlfError, UsageError
 
 from . import options, terminal
+
+if TYPE_CHECKING:
+    from tlf.build.batch import Request
+    from tlf.build.make import Build, Options
 
 
 def make(
@@ -27,35 +31,50 @@ def make(
     junit: Annotated[Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write a JUnit report.")] = None,
 ) -> None:
     """Build a study's tables, listings and figures. Several studies each get a subfolder."""
-    from tlf.build.batch import Request, make_studies, make_study, studies_with_data
-    from tlf.build.folder import write_file
-    from tlf.build.make import Options
+    from tlf.build.batch import Request
+    from tlf.build.make import Build, Options
     from tlf.build.process import limit_threads
-    from tlf.study.loading import load_study
 
-    from .progress import reporting, say_summary
+    from .progress import say_summary
 
     limit_threads()
     if every == bool(studies):
         raise UsageError("Give either --study S or --all. `tlf list` shows the built-in studies.")
-    chosen, without_data = studies_with_data(data) if every else ([load_study(name) for name in studies or ()], [])
-    if without_data:
-        terminal.out.print(f"Left out for lack of data: {', '.join(without_data)}")
     request = Request(data, ids or (), sets or (), shard, cutoff, blind, debug=context.obj)
-    how = Options(_names(formats), combine, force, jobs)
-    with reporting() as listener:
-        if every or len(chosen) > 1:
-            builds = make_studies(chosen, out, request, how, listener)
-        else:
-            builds = [make_study(chosen[0], out, request, how, listener)]
+    try:
+        builds = _build(studies, out, request, Options(_names(formats), combine, force, jobs))
+    except TlfError as error:
+        # Or the report of an earlier run would pass for this one's.
+        _report(junit, [Build(", ".join(studies or ["--all"]), out, False, errors=[str(error)])], strict)
+        raise
     say_summary(builds)
-    if junit:
-        from tlf.build.junit import junit_xml
-
-        write_file(junit, junit_xml(builds, strict))
+    _report(junit, builds, strict)
     if warned := strict and any(build.warnings for build in builds):
         terminal.say_error("There were warnings, and --strict makes them fail the build.")
     raise typer.Exit(max(int(warned), *(build.exit_status for build in builds)))
+
+
+def _build(names: list[str] | None, out: Path, request: "Request", how: "Options") -> list["Build"]:
+    from tlf.build.batch import make_studies, make_study, studies_with_data
+    from tlf.study.loading import load_study
+
+    from .progress import reporting
+
+    studies, without_data = ([load_study(name) for name in names], []) if names else studies_with_data(request.data)
+    if without_data:
+        terminal.out.print(f"Left out for lack of data: {', '.join(without_data)}")
+    with reporting() as listener:
+        if names and len(names) == 1:
+            return [make_study(studies[0], out, request, how, listener)]
+        return make_studies(studies, out, request, how, listener)
+
+
+def _report(junit: Path | None, builds: list["Build"], strict: bool) -> None:
+    if junit:
+        from tlf.build.folder import write_file
+        from tlf.build.junit import junit_xml
+
+        write_file(junit, junit_xml(builds, strict))
 
 
 def shells(

@@ -26,6 +26,8 @@ def complete_id(context: typer.Context, incomplete: str) -> list[tuple[str, str]
     from tlf.study.loading import load_study
 
     named = context.params.get("study") or context.params.get("studies") or ()
+    if not named and context.parent and context.parent.parent:
+        named = context.parent.info_name or ()
     try:
         studies = [load_study(name) for name in ([named] if isinstance(named, str) else named)]
     except TlfError:

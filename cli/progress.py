@@ -8,6 +8,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 
 from tlf.build.make import Build, Listener
 from tlf.build.manifest import Entry
+from tlf.errors import examples
 
 from . import terminal
 
@@ -26,7 +27,7 @@ class _Lines(Listener):
         self._count(entry)
 
     def _count(self, entry: Entry) -> None:
-        print(f"{entry.status:<9} {entry.id:<16} {entry.title}", flush=True)
+        terminal.out.out(f"{entry.status:<9} {entry.id:<16} {entry.title}")
 
 
 class _Bar(_Lines):
@@ -66,6 +67,9 @@ def say_summary(builds: Sequence[Build]) -> None:
         terminal.say_warnings(study + warning for warning in build.warnings)
         for error in build.errors:
             terminal.say_error(study + error)
+        if build.outdated:
+            stale = examples(build.outdated)
+            terminal.out.print(f"{study}Not asked for, and out of date in {build.folder}: {stale}", style="yellow")
         if build.withheld:
             terminal.out.print(f"{study}Left out, as they would reveal an arm: {', '.join(build.withheld)}")
     for build in builds:

@@ -2,13 +2,21 @@
 
 import dataclasses
 import json
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich.console import Console
 
-out = Console(soft_wrap=True, markup=False, highlight=False, emoji=False)
-err = Console(soft_wrap=True, markup=False, highlight=False, emoji=False, stderr=True)
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """A build goes on when its reader has gone, as after `| head`, and its exit status stays its own."""
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+
+out = _Console(soft_wrap=True, markup=False, highlight=False, emoji=False)
+err = _Console(soft_wrap=True, markup=False, highlight=False, emoji=False, stderr=True)
 
 
 def say_simulated(study: str) -> None:
@@ -27,7 +35,20 @@ def say_error(message: object) -> None:
 
 
 def print_json(account: Any) -> None:
-    print(json.dumps(dataclasses.asdict(account), indent=2, default=str))
+    say_lines([json.dumps(account, indent=2, default=_plain)])
+
+
+def _plain(value: object) -> object:
+    return vars(value) if dataclasses.is_dataclass(value) else str(value)
+
+
+def say_lines(lines: Iterable[str]) -> None:
+    """Plain text, however much of it."""
+    try:
+        out.file.writelines(f"{line}\n" for line in lines)
+        out.file.flush()
+    except BrokenPipeError:
+        out.on_broken_pipe()
 
 
 def print_records(records: Sequence[Mapping[str, object]]) -> None:
@@ -37,8 +58,7 @@ def print_records(records: Sequence[Mapping[str, object]]) -> None:
     names = list(dict.fromkeys(name for record in records for name in record))
     lines = [names, *([shown(record.get(name)) for name in names] for record in records)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines if records else ():
-        print("  " + "  ".join(text.ljust(width) for text, width in zip(line, widths, strict=True)).rstrip())
+    say_lines("  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines if records)
 
 
 def counted(number: int, noun: str) -> str:

@@ -37,6 +37,34 @@ dataset = "ADAE"
 order = ["ASTDT"]
 columns = ["AEDECOD", "AESTDTC", "AETOXGR"]
 """
+DRAWING = """
+[endpoints.OS]
+label = "Overall survival"
+events = ["death"]
+
+[datasets.ADTTE]
+kind = "time_to_event"
+
+[looks]
+early = { date = 2020-01-15 }
+
+[[output]]
+id = "T14.2.1"
+title = "Survival"
+shell = "time_to_event"
+population = "itt"
+endpoint = "OS"
+
+[[output]]
+id = "T14.2.2"
+title = "Decisions"
+shell = "decisions"
+population = "itt"
+alpha = 0.025
+looks = [{ label = "Interim", cutoff = "early" }]
+hypotheses = [{ label = "OS", output = "T14.2.1" }]
+"""
+"""An output that draws on another, at a look."""
 EVENTS = """\
 USUBJID,AESEQ,AETERM,AEBODSYS,AEDECOD,AESTDTC,AETOXGR
 1,1,NAUSEA,Gut,Nausea,2020-01-05,1
@@ -45,6 +73,14 @@ USUBJID,AESEQ,AETERM,AEBODSYS,AEDECOD,AESTDTC,AETOXGR
 3,1,PAIN,Limbs,Pain,2020-01-25,1
 """
 DEMOGRAPHICS, INCIDENCE, LISTING = ALL = ["T14.1.2.1", "T14.3.1.2", "L16.2.7.1"]
+MAIN = ["T14.1.2.1", "T14.2.1.1", "F14.2.1.1", "T14.3.1.2", "L16.2.7.1"]
+"""What every built-in study has."""
+
+
+def spread(study):
+    """The main outputs of a built-in study, and the first of each kind that draws on another dataset."""
+    firsts = {(output.kind, getattr(output, "dataset", None)): output for output in reversed(study.outputs)}
+    return [*MAIN, *(output.id for (kind, _), output in firsts.items() if kind != "figure")]
 
 
 def tlf(*arguments):

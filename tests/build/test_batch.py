@@ -1,14 +1,18 @@
 import json
 import os
 import pty
+import re
+import shlex
 import shutil
+import signal
 import subprocess
 import sys
 from xml.etree import ElementTree
 
 import pytest
 
-from tests.project import ALL, DEMOGRAPHICS, contents, tlf
+from tests.project import ALL, DEMOGRAPHICS, MAIN, contents, tlf
+from tests.support import ROOT
 from tlf.study.catalogue import built_in_studies
 
 TLF = [sys.executable, "-c", "from tlf.cli.main import main; main()"]
@@ -20,7 +24,8 @@ def ids_in(folder):
 
 def test_several_jobs_give_the_same_bytes_as_one(tmp_path, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
-    ids = ["--id", "T14.1.2.1", "--id", "14.2.1.1", "--id", "T14.3.1.2", "--id", "L16.2.7.1"]
+    assert tlf("C16029", "simulate", "--out", tmp_path / "sdtm", "--subjects", 20, "--format", "parquet") == 0
+    ids = ["--data", tmp_path / "sdtm", *(word for each in MAIN for word in ("--id", each))]
     for jobs in (1, 2):
         options = ["--jobs", jobs, "--format", "rtf", "--format", "docx", "--combine"]
         assert tlf("C16029", "make", "--out", tmp_path / str(jobs), *ids, *options) == 0
@@ -89,7 +94,13 @@ def test_a_log_gets_plain_lines_and_a_terminal_a_bar(project, capsys):
 
 
 @pytest.mark.parametrize(
-    ("words", "offered"), [("tlf make --study C16", "C16029"), ("tlf make --study C16029 --id L16.2.7", "L16.2.7.1")]
+    ("words", "offered"),
+    [
+        ("tlf make --study C16", "C16029"),
+        ("tlf make --study C16029 --id L16.2.7", "L16.2.7.1"),
+        ("tlf M14", "M14-361"),
+        ("tlf C16029 make --id L16.2.7", "L16.2.7.1"),
+    ],
 )
 def test_a_shell_completes_studies_and_ids(words, offered):
     asking = {"_TLF_COMPLETE": "complete_bash", "COMP_WORDS": words, "COMP_CWORD": str(words.count(" "))}
@@ -100,3 +111,60 @@ def test_shells_need_no_data_and_never_replace_a_real_output(built):
     assert tlf("shells", "--study", built.study, "--out", built.root / "mock") == 0
     assert "xx.x" in (built.root / "mock/t-14-3-1-2.rtf").read_text()
     assert tlf("shells", "--study", built.study, "--out", built.out) == 2
+
+
+def test_help_lists_the_built_in_studies_as_commands(capsys):
+    assert tlf("--help") == 0
+    assert set(built_in_studies()) <= set(capsys.readouterr().out.split())
+
+
+def test_junit_reports_a_study_that_cannot_be_loaded(project):
+    project.append("study/study.toml", "colour = 1\n")
+    assert project.make("--junit", project.root / "junit.xml") == 2
+    assert "colour" in ElementTree.parse(project.root / "junit.xml").find(".//failure").text
+
+
+def test_a_build_goes_on_when_its_reader_has_gone(project):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([*TLF, *project.arguments()], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert [entry["status"] for entry in project.entries.values()] == ["made"] * 3
+
+
+def test_ctrl_c_stops_the_workers_quietly_and_the_manifest_vouches_for_nothing_unmade(project):
+    interrupting = f"import os, time\n\ndef stop(data):\n    os.killpg(0, {signal.SIGINT:d})\n    time.sleep(60)\n"
+    project.write("study/derive.py", interrupting)
+    project.append("study/study.toml", '[datasets.ADSL.variables]\nAGE = { derive = "stop" }\n')
+    # A shell that runs the tests in the background has them ignore Ctrl-C.
+    code = f"import signal; signal.signal(signal.SIGINT, signal.default_int_handler); {TLF[2]}"
+    done = subprocess.run(
+        [*TLF[:2], code, *project.arguments("--jobs", "2")], capture_output=True, start_new_session=True
+    )
+    assert (done.returncode, done.stderr.strip()) == (130, b"")
+    assert project.entries[DEMOGRAPHICS]["status"] == "failed"
+
+
+def test_the_ci_job_of_the_manual_makes_every_output_once(project, monkeypatch):
+    manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    line, shards = re.search(r"run: env/bin/tlf (.*)", manual)[1], json.loads(re.search(r"shard: (\[.*)", manual)[1])
+    made = []
+    for shard in shards:
+        checkout = project.root / f"runner{shard}"
+        for folder in ("study", "sdtm"):
+            shutil.copytree(project.root / folder, checkout / folder)
+        monkeypatch.chdir(checkout)
+        assert tlf(*shlex.split(line.replace("${{ matrix.shard }}", str(shard)))) == 0
+        assert ElementTree.parse("junit.xml").getroot().get("failures") == "0"
+        made += ids_in(checkout / "rtf")
+    assert made == ALL
+
+
+def test_the_python_example_of_the_manual_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/commands.md").read_text(encoding="utf-8"), re.S)[1], names)
+    sizes = names["results"].filter(statistic="N")["value"]
+    assert sizes.sum() == names["adsl"].filter(ITTFL="Y").height
+    assert {"t-14-2-1-1.rtf", "f-14-2-1-1.docx"} <= contents(tmp_path / "rtf").keys()

@@ -1,6 +1,15 @@
 import csv
+import io
+import json
+import re
+import zipfile
 
-from tests.project import ALL, contents
+import pytest
+from PIL import Image
+
+from tests.project import ALL, MAIN, contents, spread, tlf
+from tlf import load_study
+from tlf.build.masking import Mask
 
 DOSES = """\
 USUBJID,EXSEQ,EXTRT,EXDOSE,EXSTDTC,EXENDTC
@@ -94,3 +103,118 @@ def test_blinded_and_unblinded_outputs_never_share_a_folder(built, capsys):
     assert built.make("--blind", out=built.root / "open") == 0
     assert built.make("--blind", out=built.root / "open") == 0
     assert built.make(out=built.root / "open") == 2
+
+
+def test_a_folder_with_a_dataset_or_an_output_that_is_now_withheld_is_refused(project, capsys):
+    assert project.make("--blind") == 0
+    project.write("out/adam/adsl.csv", "USUBJID,TRT01P")
+    assert project.make("--blind") == 2
+    (project.out / "adam/adsl.csv").unlink()
+    project.edit("study/study.toml", '"All Adverse Events"', '"All Adverse Events"\nblind = false')
+    assert project.make("--blind") == 2
+    assert "L16.2.7.1 from an earlier build" in capsys.readouterr().err
+
+
+INDIRECT = """
+[populations]
+sampled = { label = "Sampled", flag = "PKFL", where = "TOOKFL = 'Y'" }
+either = { label = "Either", flag = "EITHFL", where = "TOOKFL = 'Y' OR TRT01PN = 2" }
+
+[datasets.ADSL]
+arm_from = "COHORT"
+
+[datasets.ADSL.variables]
+COHORT = "ARMCD"
+TOOKFL = { label = "Took it", from = "ADEX", where = "EXTRT = 'ZB-101'", take = "any" }
+LEVELFL = { label = "Has a level", from = "PC", take = "any" }
+TOTAL = { label = "Total", derive = "total" }
+
+[datasets.ADSOME]
+kind = "records"
+from = "ADAE"
+where = "TRT01AN = 1"
+
+[[output]]
+each = [
+  { population = "either", dataset = "ADSL" },
+  { population = "sampled", dataset = "ADSL" },
+  { population = "itt", dataset = "ADSOME" },
+]
+id = "L16.3"
+title = "Subjects"
+shell = "listing"
+population = "${population}"
+dataset = "${dataset}"
+columns = ["AGE", "PKFL", "COHORT", "LEVELFL", "TOTAL"]
+"""
+TOTAL = """
+AMOUNT = "EXDOSE"
+
+def total(data):
+    return data.get("ADEX", [AMOUNT]).group_by("USUBJID").sum().rename({AMOUNT: "TOTAL"})
+"""
+
+
+def test_a_population_a_dataset_or_a_function_that_tells_the_arm_is_withheld(project):
+    project.write("sdtm/ex.csv", DOSES)
+    project.write("study/derive.py", TOTAL)
+    project.append("study/study.toml", INDIRECT)
+    assert project.make("--blind") == 0
+    assert sorted(project.entries) == sorted([*ALL, "L16.3.1"])
+    assert (project.out / "listings/l-16-3-1.csv").read_text().splitlines()[:2] == ["Subject,Age (years)", "1,50"]
+
+
+def test_the_header_and_the_sponsor_are_masked_and_so_is_a_drug_without_its_dose(project):
+    project.edit("study/study.toml", "Zorbamab + Basex", "Zorbamab 10 mg/kg Q3W + Basex")
+    project.edit("study/study.toml", 'id = "TEST"', 'id = "TEST"\nsponsor = "Zorbamab Ltd"')
+    project.append("study/study.toml", '[page]\nheader = [{ left = "{sponsor}", right = "Zorbamab program" }]\n')
+    assert project.make("--blind") == 0
+    page = (project.out / "t-14-3-1-2.rtf").read_text()
+    assert "[masked] Ltd" in page
+    assert "[masked] program" in page
+
+
+@pytest.mark.parametrize(
+    ("text", "masked"),
+    [
+        ("Pharmacist", "Pharmacist"),
+        ("Arm abscess", "Arm abscess"),
+        ("in arm A.", "in [masked]."),
+        ("ABT 414mg", "[masked]mg"),
+        ("Pompholyx", "Pompholyx"),
+    ],
+)
+def test_a_short_name_is_masked_only_as_a_word_of_its_own(text, masked):
+    assert Mask(["arm a", "abt-414", "pom"])(text) == masked
+
+
+def texts_of(name, content):
+    """All that can be read in a file: the parts of a DOCX, and the metadata of a PNG."""
+    if name.endswith(".docx"):
+        with zipfile.ZipFile(io.BytesIO(content)) as package:
+            return [text for part in package.namelist() for text in texts_of(part, package.read(part))]
+    if name.endswith((".png", ".jpeg")):
+        return [str(Image.open(io.BytesIO(content)).info)]
+    return [content.decode()]
+
+
+def test_no_file_of_a_built_in_trial_names_an_arm_and_its_main_tables_survive(tmp_path, monkeypatch, capsys):
+    from matplotlib.backends.backend_agg import RendererAgg
+
+    drawn, draw = [], RendererAgg.draw_text
+    monkeypatch.setattr(RendererAgg, "draw_text", lambda *given, **more: (drawn.append(given[4]), draw(*given, **more)))
+    assert tlf("C16029", "simulate", "--out", tmp_path / "sdtm", "--subjects", 30, "--format", "parquet") == 0
+    capsys.readouterr()
+    ids = [word for each in ("T14.1.1.1", "T14.3.1.1", *spread(load_study("C16029"))) for word in ("--id", each)]
+    options = ["--format", "rtf", "--format", "docx", "--junit", tmp_path / "out/junit.xml", "--jobs", 1]
+    assert tlf("C16029", "make", "--data", tmp_path / "sdtm", "--out", tmp_path / "out", "--blind", *ids, *options) == 0
+    files = contents(tmp_path / "out")
+    made = {entry["id"] for entry in json.loads(files["manifest.json"])["outputs"]}
+    assert made >= {"T14.1.1.1", "T14.3.1.1", *MAIN}
+    assert any("Total" in text for text in drawn)
+    texts = [*drawn, *capsys.readouterr(), *(text for name in files for text in texts_of(name, files[name]))]
+    assert re.findall(r"ixazomib|pomalid|\bixa\b|\bpom\b", "\n".join(texts).lower()) == []
+    for name in ("results/t-14-2-1-1.csv", "results/f-14-2-1-1.csv"):
+        lines = list(csv.DictReader(files[name].decode().splitlines()))
+        assert not {line["statistic"] for line in lines} & {"hr", "p"}
+        assert [line["value"] for line in lines if line["statistic"] == "N"] in (["30"], [])

@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from tests.project import INCIDENCE, tlf
+from tests.project import DRAWING, INCIDENCE, tlf
 from tests.support import ROOT
 
 ARM = "Zorbamab + Basex"
@@ -65,6 +65,40 @@ def test_a_subject_gets_a_time_line_and_the_rule_and_record_of_each_endpoint(cap
     assert {"DS", "EX", "RS"} <= {happening["domain"] for happening in account["timeline"]}
     pfs = next(endpoint for endpoint in account["endpoints"] if endpoint["PARAMCD"] == "PFS")
     assert (pfs["SRCDOM"], pfs["CNSR"]) == ("RS", 0)
-    assert "RSSTRESC PD" in pfs["record"]
+    assert pfs["record"].startswith("OVRLRESP: PD")
+    assert [happening["domain"] for happening in account["timeline"] if "PFS" in happening["decides"]] == ["RS"]
     assert tlf(*call) == 0
     assert pfs["EVNTDESC"] in capsys.readouterr().out
+
+
+def test_a_label_needs_neither_its_legend_nor_a_heading_its_n(project, capsys):
+    assert explain(project, "--id", "T14.1.2.1", "--row", "mean", "--column", "Total (N=4)", "--json") == 0
+    assert json.loads(capsys.readouterr().out)["statistics"][0]["value"] == 56.5
+    assert explain(project, "--id", "T14.1.2.1", "--row", "Mean (SE)", "--column", "Total") == 2
+
+
+def test_a_drug_takes_one_line_of_the_time_line_for_each_dose_and_a_death_is_in_it(project, capsys):
+    doses = (f"1,{day},ZORBAMAB,{5 if day < 21 else 3},2020-01-{day:02},2020-01-{day:02}\n" for day in range(1, 31))
+    project.write("sdtm/ex.csv", "USUBJID,EXSEQ,EXTRT,EXDOSE,EXSTDTC,EXENDTC\n" + "".join(doses))
+    project.edit("sdtm/dm.csv", "1,A,50,", "1,A,50,2020-03-01")
+    assert explain(project, "--subject", "1") == 0
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+    assert [line for line in lines if "ZORBAMAB" in line or "Death" in line] == [
+        "2020-01-01 EX 1 +19 ZORBAMAB: 5, until 2020-01-20",
+        "2020-01-21 EX 21 +9 ZORBAMAB: 3, until 2020-01-30",
+        "2020-03-01 DM Death",
+    ]
+
+
+def test_a_number_of_an_earlier_look_names_the_records_of_that_look(project, capsys):
+    project.append("study/study.toml", DRAWING)
+    project.edit("sdtm/dm.csv", "4,B,45,", "4,B,45,2020-01-10")
+    project.edit("sdtm/dm.csv", "1,A,50,", "1,A,50,2020-03-01")
+    assert project.make("--id", "T14.2.2") == 0
+    with (project.out / "results/t-14-2-2.csv").open() as file:
+        p = next(line for line in csv.DictReader(file) if line["statistic"] == "p")
+    capsys.readouterr()
+    assert explain(project, "--id", "T14.2.2", "--row", p["row"], "--column", p["column"], "--json") == 0
+    records = json.loads(capsys.readouterr().out)["statistics"][0]["selection"]["records"]
+    # At the look, subject 1 is alive and still dosed; in the whole data the death decides.
+    assert [(record["CNSR"] > 0, record["SRCDOM"]) for record in records if record["USUBJID"] == "1"] == [(True, "EX")]

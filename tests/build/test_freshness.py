@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.project import ALL, DEMOGRAPHICS, INCIDENCE, LISTING, contents, tlf
+from tests.project import ALL, DEMOGRAPHICS, DRAWING, INCIDENCE, LISTING, contents, tlf
 from tests.support import ROOT
 
 
@@ -45,6 +45,7 @@ def test_a_changed_template_remakes_the_outputs_that_use_it(built):
     built.write("study/templates/shells/summary.j2", '{{ column("Only") }}{% include "shells/part.j2" %}')
     built.write("study/templates/shells/part.j2", '{{ row("First") }}')
     assert built.remade() == [DEMOGRAPHICS]
+    assert "First" in (built.out / "t-14-1-2-1.rtf").read_text()
     built.edit("study/templates/shells/part.j2", "First", "Second")
     assert built.remade() == [DEMOGRAPHICS]
     built.write("study/templates/rtf/text.j2", (ROOT / "templates/rtf/text.j2").read_text() + "{# Ours. #}")
@@ -92,10 +93,11 @@ def test_a_missing_or_altered_file_is_made_again(built, name):
     assert (built.out / name).read_bytes() == whole
 
 
-def test_id_leaves_the_other_outputs_and_their_entries_alone(built):
+def test_id_leaves_the_other_outputs_and_their_entries_alone(built, capsys):
     files, entries = contents(built.out), built.entries
     built.edit("sdtm/ae.csv", "Limbs", "Lungs")
     assert built.make("--id", INCIDENCE) == 0
+    assert f"out of date in {built.out}: L16.2.7.1\n" in capsys.readouterr().out
     changed = {name for name, content in contents(built.out).items() if content != files[name]}
     assert changed == {"manifest.json", "t-14-3-1-2.rtf", "results/t-14-3-1-2.csv"}
     assert [built.entries[each] for each in (DEMOGRAPHICS, LISTING)] == [entries[DEMOGRAPHICS], entries[LISTING]]
@@ -135,3 +137,43 @@ def test_a_combined_document_is_made_again_with_its_outputs_or_set_aside(built, 
     built.remade()
     assert "combined.rtf is out of date" in capsys.readouterr().err
     assert not (built.out / "combined.rtf").exists()
+
+
+def test_a_combined_document_with_an_output_that_the_study_no_longer_has_is_set_aside(built):
+    built.remade("--combine")
+    built.edit("study/study.toml", 'id = "TEST"', 'id = "TEST"\nomit = ["L*"]')
+    built.remade()
+    assert not (built.out / "combined.rtf").exists()
+
+
+def test_stating_a_default_counts_as_it_overrides_what_is_inherited(built):
+    built.edit("study/study.toml", '"Adverse Events"', '"Adverse Events"\ntotal = false')
+    assert built.remade() == [INCIDENCE]
+
+
+def test_a_look_up_file_counts_when_it_arrives_and_when_it_changes(project):
+    project.append(
+        "study/study.toml", '[[output]]\nid = "T14.9"\ntitle = "Sites"\nshell = "summary"\npopulation = "itt"\n'
+    )
+    project.append("study/study.toml", 'rows = [{ dataset = "REGIONS", tabulate = "REGION" }]\n')
+    assert project.make() == 1
+    for region in ("North", "South"):
+        project.write("sdtm/regions.csv", f"USUBJID,REGION\n1,{region}\n")
+        assert project.remade() == ["T14.9"]
+        assert region in (project.out / "t-14-9.rtf").read_text()
+
+
+def test_an_output_that_draws_on_another_is_made_again_when_that_one_changes(project):
+    project.append("study/study.toml", DRAWING)
+    assert project.make() == 0
+    project.edit("study/study.toml", 'title = "Survival"', 'title = "Survival"\nsubset = "AGE > 45"')
+    assert project.remade() == ["T14.2.1", "T14.2.2"]
+
+
+def test_a_mended_output_gets_back_every_format_that_it_had(project):
+    assert project.make("--format", "docx", "--id", DEMOGRAPHICS) == 0
+    project.edit("study/study.toml", '"AGE"', '"AGES"')
+    assert project.make("--id", DEMOGRAPHICS) == 1
+    project.edit("study/study.toml", '"AGES"', '"AGE"')
+    assert project.make("--id", DEMOGRAPHICS) == 0
+    assert (project.out / "t-14-1-2-1.docx").exists()

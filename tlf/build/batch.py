@@ -38,7 +38,7 @@ def make_study(study: Study, out: Path, request: Request, options: Options, list
         job = _blinded(job)
     allowed = {output.id: output for output in job.study.outputs}
     build = make_outputs(job, [allowed[each] for each in asked if each in allowed], out, options, listener)
-    build.withheld = [each for each in asked if each not in allowed]
+    build.withheld = [each for each in asked if each in job.withheld]
     return build
 
 
@@ -68,11 +68,16 @@ def studies_with_data(data: Path | None) -> tuple[list[Study], list[str]]:
 
 
 def _blinded(job: Job) -> Job:
-    from tlf.build.blind import blinded, revealing_words
+    from tlf.build.blind import blinded
     from tlf.build.data import open_workspace
+    from tlf.build.masking import revealing_words
 
-    words = revealing_words(open_workspace(job.study, job.data))
-    return dataclasses.replace(job, study=blinded(job.study, words), masked=words)
+    # The data is not cut: an early cut-off has too few doses to tell which drugs all arms take.
+    workspace = open_workspace(job.study, job.data)
+    words = revealing_words(workspace)
+    study = blinded(workspace, words)
+    withheld = {output.id for output in job.study.outputs} - {output.id for output in study.outputs}
+    return dataclasses.replace(job, study=study, masked=words, withheld=frozenset(withheld))
 
 
 def _requests(studies: Sequence[Study], request: Request) -> list[tuple[Study, Request]]:

@@ -4,135 +4,43 @@ Masking a drug's name is not enough, as the numbers of a drug that one arm takes
 row or a column that is about such a drug is left out, and the name is masked only where it occurs in passing.
 """
 
-import dataclasses
+import ast
 import re
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any
 
 import polars as pl
 from pydantic import BaseModel
 
 from tlf.adam.workspace import Workspace
-from tlf.analyses.results import Results
+from tlf.build.masking import Mask
 from tlf.errors import MissingData
-from tlf.layout.table import Table
 from tlf.study.definition import Study
 from tlf.study.output import Output
 
-MASKED = "[masked]"
-
-_DOMAINS = {"EX", "EC", "DA", "PC", "PP"}
-_VARIABLES = {
-    "TRT01P",
-    "TRT01PN",
-    "TRT01A",
-    "TRT01AN",
-    "ARM",
-    "ARMCD",
-    "ACTARM",
-    "ACTARMCD",
-    "EXTRT",
-    "EXDOSE",
-    "EXLOT",
-}
+_OF_ONE_DRUG = {"PC", "PP"}
+_DOMAINS = {"EX", "EC", "DA", "SE", *_OF_ONE_DRUG}
+_VARIABLES = re.compile(r"TRT(\d\d)?[PA]N?|(ACT)?ARM(CD)?|E[XC](TRT|DOSE|DOSTOT|DOSTXT|LOT)")
 _HAS_AN_ARM = re.compile(r"\bTRT01[PA]N IS (NOT )?NULL", re.IGNORECASE)
-_BETWEEN_DRUGS = re.compile(r"[+/,():;]|\b(?:and|with|plus|or|then|alone)\b", re.IGNORECASE)
 _PARTS = ("rows", "columns", "sections")
-_IN_PASSING = {"id", "file", "sap", "sets", "footnotes", "page", "shell", "analysis", "population", "comparisons"}
-_SHORTEST, _LONGEST_ABBREVIATION = 3, 4
+_FOR_COMPARING = {"comparisons", "strata", "dose"}
+_IN_PASSING = {"id", "file", "sap", "sets", "footnotes", "page", "shell", "analysis", "population", *_FOR_COMPARING}
 
 
-def revealing_words(workspace: Workspace) -> tuple[str, ...]:
-    """The arms' labels, the parts of those that not all share, and the drugs that not all arms take."""
-    study = workspace.study
-    words = set(study.blind.words) | _drugs_of_some_arms(workspace)
-    for labels in ([arm.label for arm in study.arms], [arm.short or "" for arm in study.arms]):
-        parts = [{part.strip().casefold() for part in _BETWEEN_DRUGS.split(label)} for label in labels]
-        words |= {*labels, *(set.union(*parts) - set.intersection(*parts))}
-    safe = {word.casefold() for word in study.blind.safe}
-    return tuple(sorted({word.casefold() for word in words if len(word) >= _SHORTEST} - safe))
-
-
-def _drugs_of_some_arms(workspace: Workspace) -> set[str]:
-    """Those that in some arm no more than half of the treated subjects took."""
-    try:
-        doses = workspace.get("EX", ["EXTRT", "TRT01PN"]).drop_nulls()
-    except MissingData:
-        return set()
-    treated = pl.col("USUBJID").n_unique()
-    shares = doses.with_columns(arm_size=treated.over("TRT01PN")).group_by("EXTRT", "TRT01PN")
-    common = shares.agg(most=2 * treated > pl.col("arm_size").first()).group_by("EXTRT").agg(pl.col("most").sum())
-    return set(common.filter(pl.col("most") < doses["TRT01PN"].n_unique())["EXTRT"])
-
-
-class Mask:
-    """Replaces revealing words. Without any it changes nothing."""
-
-    def __init__(self, words: Iterable[str]) -> None:
-        patterns = [_pattern(word) for word in sorted(words, key=len, reverse=True)]
-        self._found = re.compile("|".join(patterns), re.IGNORECASE) if patterns else None
-
-    def __call__(self, text: str) -> str:
-        return self._found.sub(MASKED, text) if self._found else text
-
-    def finds(self, text: str) -> bool:
-        return bool(self._found and self._found.search(text))
-
-    def columns(self, output: Output, results: Results) -> Output:
-        """A listing without the columns that the data's own labels tie to a drug."""
-        if not self._found or not (columns := getattr(output, "columns", None)) or "listing" not in results.series:
-            return output
-        kept = [c for c in columns if not any(self.finds(results.labels.get(name, "")) for name in c.variables)]
-        return output.model_copy(update={"columns": kept})
-
-    def results(self, results: Results) -> Results:
-        """What a figure draws from the results themselves."""
-        if not self._found:
-            return results
-        series = {name: self._frame(frame) for name, frame in results.series.items()}
-        return dataclasses.replace(results, series=series, labels={k: self(v) for k, v in results.labels.items()})
-
-    def table(self, table: Table) -> Table:
-        if not self._found:
-            return table
-        return dataclasses.replace(
-            table,
-            title=self(table.title),
-            population=self(table.population),
-            columns=tuple(
-                dataclasses.replace(column, label=self(column.label), spans=tuple(map(self, column.spans)))
-                for column in table.columns
-            ),
-            rows=tuple(row._replace(cells=tuple(map(self, row.cells))) for row in table.rows),
-            footnotes=tuple(map(self, table.footnotes)),
-            sources=tuple(map(self, table.sources)),
-            numbers=tuple(n._replace(row=self(n.row), column=self(n.column), text=self(n.text)) for n in table.numbers),
-        )
-
-    def _frame(self, frame: pl.DataFrame) -> pl.DataFrame:
-        texts = [column for column in frame if column.dtype == pl.String]
-        changes = [{text: self(text) for text in column.drop_nulls().unique() if self.finds(text)} for column in texts]
-        return frame.with_columns(column.replace(new) for column, new in zip(texts, changes, strict=True) if new)
-
-
-def _pattern(word: str) -> str:
-    """Whatever stands between a name's parts; an abbreviation only as a word of its own."""
-    pattern = r"[\W_]{0,3}".join(map(re.escape, re.findall(r"[^\W_]+", word))) or re.escape(word)
-    return rf"(?<![^\W\d_]){pattern}(?![^\W\d_])" if len(word) <= _LONGEST_ABBREVIATION else pattern
-
-
-def blinded(study: Study, words: Iterable[str]) -> Study:
+def blinded(workspace: Workspace, words: Iterable[str]) -> Study:
     """The study with the outputs that an open report can have, each with its arms pooled."""
-    reveals = _Reveals(study, Mask(words))
+    study, reveals = workspace.study, _Reveals(workspace, Mask(words))
     return study.model_copy(update={"outputs": list(filter(None, map(reveals.open_version, study.outputs)))})
 
 
 class _Reveals:
     """Judges settings by their text: they reveal an arm if they name a revealing word, dataset or variable."""
 
-    def __init__(self, study: Study, mask: Mask) -> None:
-        self._study, self._mask = study, mask
-        self._safe = {name.upper() for name in study.blind.safe}
+    def __init__(self, workspace: Workspace, mask: Mask) -> None:
+        self._workspace, self._study, self._mask = workspace, workspace.study, mask
+        self._safe = {name.upper() for name in self._study.blind.safe}
+        self._arm_from = getattr(self._study.datasets.get("ADSL"), "arm_from", "ARMCD")
         self._known: dict[tuple[str, str], bool] = {}
 
     def open_version(self, output: Output) -> Output | None:
@@ -141,12 +49,13 @@ class _Reveals:
         if output.blind is False or output.comparative or of_some_arms:
             return None
         pooled: dict[str, Any] = {"arms": [], "comparisons": [], "group": None, "title": self._mask(output.title)}
+        pooled |= {"dose": None} if hasattr(output, "dose") else {}
         if output.blind:
             return output.model_copy(update=pooled)
         datasets = [getattr(output, "dataset", "ADSL")]
         parts = {key: self._kept(given, datasets) for key in _PARTS if (given := getattr(output, key, None))}
         rest = output.model_dump(exclude=_IN_PASSING | set(parts))
-        if output.group or not all(parts.values()) or self._in(rest, datasets):
+        if output.group or not all(parts.values()) or self._in(rest, datasets) or self._population(output.population):
             return None
         return output.model_copy(update=pooled | parts)
 
@@ -166,24 +75,85 @@ class _Reveals:
     def _in(self, settings: Any, datasets: list[str]) -> bool:
         text = _HAS_AN_ARM.sub("", "\n".join(_texts(settings)))
         names = set(re.findall(r"\b[A-Z][A-Z0-9_]+\b", text)) - self._safe
-        if self._mask.finds(text) or names & _VARIABLES:
+        if self._mask.finds(text) or self._arm_from in names or any(map(_VARIABLES.fullmatch, names)):
             return True
-        if any(_DOMAINS.intersection(self._lineage(name)) for name in _datasets_in(settings)):
+        if any(self._dataset(name, _DOMAINS) for name in _datasets_in(settings)):
             return True
         scope = [owner for dataset in (*datasets, "ADSL") for owner in self._lineage(dataset)]
         return any(self._variable(owner, name) for owner in scope for name in sorted(names))
 
+    def _population(self, name: str) -> bool:
+        """One that is declared with what reveals an arm, and that takes half as much of one arm as of another.
+
+        The data has a say, as the safety population may well be those who took either of two drugs.
+        """
+        population = self._study.populations[name]
+        if population.flag in self._safe or not self._in([population.label, population.where], []):
+            return False
+        try:
+            subjects = self._workspace.get("ADSL", [population.flag, "TRT01PN"]).drop_nulls("TRT01PN")
+        except MissingData:
+            return True
+        shares = subjects.group_by("TRT01PN").agg(share=pl.col(population.flag).eq_missing("Y").mean())
+        return bool(shares.select(2 * pl.col("share").min() <= pl.col("share").max()).item())
+
+    def _dataset(self, dataset: str | None, domains: set[str]) -> bool:
+        """Whether it takes the records of these domains, or chooses its own by what reveals an arm."""
+        lineage = self._lineage(dataset)
+        return bool(domains.intersection(lineage)) or any(map(self._chooses, lineage))
+
+    def _chooses(self, dataset: str) -> bool:
+        # ADEX names the placebo only to count its dose of 0 as a dose.
+        if (dataset, "") not in self._known and dataset != "ADEX" and dataset in self._study.datasets:
+            self._known[dataset, ""] = False
+            rule = self._study.datasets[dataset].model_dump(include={"where", "stack", "derive"})
+            self._known[dataset, ""] = self._in([rule, self._code(rule.get("derive"))], [dataset]) or any(
+                self._dataset(part["source"], _OF_ONE_DRUG) for part in rule.get("stack", {}).values()
+            )
+        return self._known.get((dataset, ""), False)
+
     def _variable(self, dataset: str, name: str) -> bool:
+        if dataset == "ADSL" and (found := [key for key, p in self._study.populations.items() if p.flag == name]):
+            if (dataset, name) not in self._known:
+                self._known[dataset, name] = False
+                self._known[dataset, name] = self._population(found[0])
+            return self._known[dataset, name]
         settings = self._study.datasets.get(dataset)
         if settings is None or (variable := settings.variables.get(name)) is None:
             return False
         if (dataset, name) not in self._known:
             self._known[dataset, name] = False
             # A date, such as that of the first dose, is judged by what it is called.
-            keys = {"label"} if name.endswith(("DT", "DTM")) else {"label", "value", "flag", "cases", "where"}
+            is_date = name.endswith(("DT", "DTM"))
+            rule = [variable.value, variable.flag, variable.cases, variable.where, self._code(variable.derive)]
             scope = [dataset, *filter(None, [variable.source])]
-            self._known[dataset, name] = self._in(variable.model_dump(include=keys), scope)
+            self._known[dataset, name] = self._in([variable.label, None if is_date else rule], scope) or (
+                not is_date and self._dataset(variable.source, _OF_ONE_DRUG)
+            )
         return self._known[dataset, name]
+
+    def _code(self, function: str | None) -> list[str]:
+        """The texts in a function of `derive.py`, and in what it uses there."""
+        texts, names = [], [function] if function else []
+        for name in names:
+            for node in ast.walk(self._definitions[name]) if name in self._definitions else ():
+                if isinstance(node, ast.Constant) and isinstance(node.value, str):
+                    texts.append(node.value)
+                elif isinstance(node, ast.Name) and node.id not in names:
+                    names.append(node.id)
+        return texts
+
+    @cached_property
+    def _definitions(self) -> dict[str, ast.AST]:
+        try:
+            statements = ast.parse((self._study.folder / "derive.py").read_bytes()).body
+        except (OSError, SyntaxError, ValueError):
+            # The outputs that need the file fail, and say why.
+            return {}
+        functions = {each.name: each for each in statements if isinstance(each, ast.FunctionDef)}
+        assigned = (each for each in statements if isinstance(each, ast.Assign | ast.AnnAssign))
+        targets = ((node, each) for each in assigned for node in ast.walk(each) if isinstance(node, ast.Name))
+        return {**{node.id: each for node, each in targets if isinstance(node.ctx, ast.Store)}, **functions}
 
     def _lineage(self, dataset: str | None) -> list[str]:
         """A dataset and those whose records it takes."""

@@ -1,14 +1,17 @@
 """Whether a build may go into a folder. Studies, simulated and real data, blinded and open outputs never mix."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from tlf.build.folder import STALE, set_aside
 from tlf.build.manifest import NAME, OUR_FILE, DamagedManifest, Manifest, read_manifest
 from tlf.errors import UsageError, examples
 
+_DATASET = re.compile(r"(ad\w{2,6}|dm|ex)\.(csv|xpt|parquet|json|sas7bdat)", re.IGNORECASE)
 
-def claim(folder: Path, wanted: Manifest) -> tuple[Manifest, list[str]]:
+
+def claim(folder: Path, wanted: Manifest, withheld: Collection[str]) -> tuple[Manifest, list[str]]:
     """The manifest to go on from, and warnings about the folder."""
     warnings, found = [], None
     try:
@@ -24,11 +27,24 @@ def claim(folder: Path, wanted: Manifest) -> tuple[Manifest, list[str]]:
     manifest = found or wanted
     manifest.versions = wanted.versions
     strangers = _strangers(folder, manifest, "**/*" if wanted.blind else "*")
-    if strangers and wanted.blind:
-        raise UsageError(f"{folder} holds outputs that may be unblinded: {examples(strangers)}. Choose another folder.")
+    if wanted.blind:
+        _refuse_unblinded(folder, strangers, [entry.id for entry in manifest.outputs if entry.id in withheld])
     if strangers:
         warnings.append(f"{folder} holds outputs that its manifest does not account for: {examples(strangers)}.")
     return manifest, warnings
+
+
+def _refuse_unblinded(folder: Path, strangers: list[str], withheld: list[str]) -> None:
+    datasets = sorted(
+        path.relative_to(folder).as_posix() for path in folder.rglob("*") if _DATASET.fullmatch(path.name)
+    )
+    if files := [*strangers, *datasets]:
+        raise UsageError(f"{folder} holds files that may be unblinded: {examples(files)}. Choose another folder.")
+    if withheld:
+        raise UsageError(
+            f"{folder} holds {examples(withheld)} from an earlier build, now taken to reveal an arm. "
+            "Empty the folder, or choose another."
+        )
 
 
 def _strangers(folder: Path, manifest: Manifest, pattern: str) -> list[str]:

@@ -2,10 +2,10 @@
 
 import csv
 import math
-from collections import Counter
+import operator
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
 from itertools import zip_longest
 from pathlib import Path
 
@@ -14,7 +14,8 @@ from tlf.errors import UsageError
 
 _NOISE = 1e-9
 """Relative. Machines differ in the last digits of a sum."""
-_MOST_PAIRINGS = 250_000
+_MOST_CANDIDATES = 30
+"""Both listings are sorted alike, so a changed row is among the next few new ones of its subject."""
 
 Record = tuple[str, ...]
 
@@ -40,6 +41,8 @@ class RowChange:
 
 @dataclass
 class Change:
+    """Old and new are both None where it is only known that they differ."""
+
     what: str
     old: object
     new: object
@@ -97,15 +100,19 @@ def _compare(old_folder: Path, old: Entry, new_folder: Path, new: Entry) -> Chan
         # Two outputs that failed are not known to be the same.
         output.other.append(Change("status", *("failed" if e.status == "failed" else "made" for e in (old, new))))
         return output
-    output.other += _changes(old, new, ("title",))
+    output.other += _changes(old, new, ("title", "population"))
     gone, come = ([note for note in a.footnotes if note not in b.footnotes] for a, b in ((old, new), (new, old)))
     output.other += [Change("footnote", *pair) for pair in zip_longest(gone, come)]
     tables = {kind: (_read(old_folder, old, kind), _read(new_folder, new, kind)) for kind in ("results", "listings")}
-    output.cells = list(_cells(*tables["results"]))
-    output.rows = list(_rows(*tables["listings"]))
+    if operator.ne(*tables["results"]):
+        output.cells = list(_cells(*tables["results"]))
+    if operator.ne(*tables["listings"]):
+        _compare_listings(output, *tables["listings"], new.subject_column)
+    elif old.wording != new.wording and not output.cells:
+        output.other.append(Change("labels or their order", None, None))
     images = [next((e.sha256.get(name) for name in e.files if name.endswith(".png")), None) for e in (old, new)]
     if images[0] != images[1] and not output.cells:
-        output.other.append(Change("image", *(digest and digest[:12] for digest in images)))
+        output.other.append(Change("image", None, None))
     return output
 
 
@@ -150,35 +157,58 @@ def _cells(old: list[Record], new: list[Record]) -> Iterator[CellChange]:
             yield CellChange(*place[:3], old_text, new_text, a, b)
 
 
-def _rows(old: list[Record], new: list[Record]) -> Iterator[RowChange]:
-    if old[:1] != new[:1]:
-        pairs: Iterator[tuple[Record | None, Record | None]] = zip_longest(old[1:] or old, new[1:] or new)
-    else:
-        blocks = SequenceMatcher(None, old[1:], new[1:], autojunk=False).get_opcodes()
-        pairs = (
-            pair
-            for tag, a, b, c, d in blocks
-            if tag != "equal"
-            for pair in _paired(old[a + 1 : b + 1], new[c + 1 : d + 1])
-        )
-    for before, after in pairs:
-        yield RowChange(_named(old, before), _named(new, after))
+def _compare_listings(output: ChangedOutput, old: list[Record], new: list[Record], subject: str) -> None:
+    """Rows are compared in the columns that both listings have."""
+    names = _names(old), _names(new)
+    if names[0] != names[1]:
+        output.other.append(Change("columns", *map(" | ".join, names)))
+    shared = [name for name in names[1] if name in names[0]]
+    before, after = (_in_columns(lines[1:], own, shared) for lines, own in zip((old, new), names, strict=True))
+    gone, come = _lacking(before, after), _lacking(after, before)
+    if before != after and not gone and not come:
+        output.other.append(Change("order of the rows", None, None))
+    for pair in _paired(gone, come, shared.index(subject) if subject in shared else 0):
+        output.rows.append(RowChange(*(dict(zip(shared, row, strict=True)) if row else None for row in pair)))
 
 
-def _paired(old: list[Record], new: list[Record]) -> Iterator[tuple[Record | None, Record | None]]:
-    """Each old row beside the new one that is most like it, where they are of one subject and share most cells."""
-    left = list(new)
-    for before in old:
-        candidates = left if len(old) * len(new) <= _MOST_PAIRINGS else left[:50]
-        shared = [sum(a == b for a, b in zip(before, after, strict=True)) for after in candidates]
-        same = [n if after[:2] == before[:2] else 0 for n, after in zip(shared, candidates, strict=True)]
-        yield before, left.pop(same.index(max(same))) if same and 2 * max(same) >= len(before) else None
-    yield from ((None, after) for after in left)
+def _names(lines: list[Record]) -> list[str]:
+    headings = lines[0] if lines else ()
+    return [f"{name} ({n + 1})" if headings.count(name) > 1 else name for n, name in enumerate(headings)]
 
 
-def _named(lines: list[Record], line: Record | None) -> dict[str, str] | None:
-    if line is None:
-        return None
-    headings = lines[0]
-    names = [f"{name} ({n + 1})" if headings.count(name) > 1 else name for n, name in enumerate(headings)]
-    return dict(zip(names, line, strict=True))
+def _in_columns(rows: list[Record], names: list[str], wanted: list[str]) -> list[Record]:
+    places = [names.index(name) for name in wanted]
+    return rows if names == wanted else [tuple(row[place] for place in places) for row in rows if places]
+
+
+def _lacking(rows: list[Record], others: list[Record]) -> list[Record]:
+    """The rows that the others lack, or have less often."""
+    left, found = Counter(others), []
+    for row in rows:
+        left[row] -= 1
+        if left[row] < 0:
+            found.append(row)
+    return found
+
+
+def _paired(old: list[Record], new: list[Record], subject: int) -> Iterator[tuple[Record | None, Record | None]]:
+    """Subject by subject, each old row beside the new one that is most like it, if they share half their other cells."""
+    groups: defaultdict[str, tuple[list[Record], list[Record]]] = defaultdict(lambda: ([], []))
+    for side, rows in ((1, new), (0, old)):
+        for row in rows:
+            groups[row[subject]][side].append(row)
+    for _, (gone, come) in sorted(groups.items()):
+        for before in gone:
+            place = _most_alike(before, come[:_MOST_CANDIDATES], subject + 1)
+            yield before, None if place is None else come.pop(place)
+        yield from ((None, after) for after in come)
+
+
+def _most_alike(row: Record, candidates: list[Record], keys: int) -> int | None:
+    best, most = None, (len(row) - keys - 1) // 2
+    for place, candidate in enumerate(candidates):
+        if (alike := sum(map(operator.eq, row[keys:], candidate[keys:]))) > most:
+            best, most = place, alike
+            if alike >= len(row) - keys - 1:
+                break
+    return best

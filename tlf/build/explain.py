@@ -1,5 +1,6 @@
 """Where a printed number came from: its value, method, selection, subjects and source records."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,9 @@ from tlf.study.output import Output
 
 _NO_METHOD = {"id", "title", "sap", "footnotes", "sets", "page", "rows", "population", "shell"}
 _MOST_CANDIDATES = 40
+_LEGEND = re.compile(r"(, n)? ?\([^()]*\)$")
+"""What a label ends with that need not be typed: `(SD)`, `, n (%)`."""
+_HEADING_N = re.compile(r" ?\(N ?= ?\d+\)$")
 
 
 @dataclass
@@ -60,6 +64,8 @@ class CellAccount:
 def explain_cell(workspace: Workspace, output: Output, row: str, column: str) -> CellAccount:
     study, results = workspace.study, compute_results(workspace, output)
     table = lay_out(study, output, results)
+    if results.pending:
+        raise UsageError(f"{output.id} has no numbers. {results.pending}")
     if not table.numbers:
         raise UsageError(f"{output.id} has no computed numbers. `--subject` explains a subject's records.")
     numbers = find_cell(table.numbers, row, column)
@@ -92,13 +98,17 @@ def find_cell(numbers: Sequence[Number], row: str, column: str) -> list[Number]:
 
 def _label(what: str, given: str, labels: Sequence[str]) -> str:
     """The label that is `given`, or that ends with it. Letter case counts only where it settles the choice."""
-    wanted = [" ".join(part.split()) for part in given.split("|")]
-    for fold in (str, str.casefold):
+    # The results file puts an apostrophe before what looks like a formula.
+    wanted = [" ".join(part.split()) for part in re.sub(r"^'(?=[-+=@])", "", given).split("|")]
+    found: list[str] = []
+    for fold in (str, str.casefold, lambda part: _LEGEND.sub("", part).casefold()):
         parts = {label: [fold(" ".join(part.split())) for part in label.split("|")] for label in labels}
-        key = [fold(part) for part in wanted]
+        key = [part if fold is str else _HEADING_N.sub("", part).casefold() for part in wanted]
         whole = [label for label in labels if parts[label] == key]
-        if len(found := whole or [label for label in labels if parts[label][-len(key) :] == key]) == 1:
-            return found[0]
+        if found := whole or [label for label in labels if parts[label][-len(key) :] == key]:
+            break
+    if len(found) == 1:
+        return found[0]
     if found:
         rest = f"\n  and {len(found) - _MOST_CANDIDATES} more" if len(found) > _MOST_CANDIDATES else ""
         raise UsageError(f"--{what} {given!r} could be any of:\n  " + "\n  ".join(found[:_MOST_CANDIDATES]) + rest)
@@ -108,12 +118,15 @@ def _label(what: str, given: str, labels: Sequence[str]) -> str:
 
 def explain_number(workspace: Workspace, number: Number) -> Statistic:
     result, basis = number.result, number.result.basis
+    method = basis.method if basis else "Computed from the output's settings"
+    if basis and basis.denominator and result.statistic.endswith("percent") and method.startswith("Number of"):
+        method += ", as a percentage of the denominator"
     return Statistic(
         statistic=result.statistic,
         text=number.text,
         value=result.value,
         reason=result.reason,
-        method=basis.method if basis else "Computed from the output's settings",
+        method=method,
         selection=basis and _selection(workspace, basis),
         denominator=_selection(workspace, basis.denominator) if basis and basis.denominator else None,
     )
@@ -123,7 +136,7 @@ def _selection(workspace: Workspace, basis: Basis) -> Selection:
     frame, dataset = basis.frame().unique(maintain_order=True), basis.records.dataset
     subjects = sorted(frame["USUBJID"].unique())
     if ROW in frame.columns:
-        sources = trace(workspace, dataset)[frame[ROW]]
+        sources = trace(basis.records.workspace or workspace, dataset)[frame[ROW]]
         frame = frame.with_columns(sources).select("USUBJID", "SRCDOM", "SRCSEQ", *_others(frame.columns))
     matches = [f"{name} = {value}" for name, value in basis.match.items()]
     records = frame.sort("USUBJID", maintain_order=True).to_dicts()

@@ -18,10 +18,13 @@ from tlf.build.folder import digest_of
 from tlf.build.job import Job, is_simulated_by_default
 from tlf.errors import Log
 from tlf.study.files import read_tree
+from tlf.study.model import Model
 from tlf.study.output import Output
 
 CUT = " (cut)"
-_PACKAGES = "tlf polars polars-readstat pyreadstat fastexcel numpy scipy lifelines matplotlib jinja2 python-docx"
+_PACKAGES = (
+    "tlf polars polars-readstat pyreadstat fastexcel numpy scipy lifelines pandas matplotlib pillow jinja2 python-docx"
+)
 _USES_OTHER_SHELL = re.compile(rb"\{%[-+]?\s*(include|import|extends|from)\s+(?![\"']shells/_\w+\.j2[\"'])")
 
 
@@ -44,11 +47,11 @@ class Freshness:
         simulating = job.data is None and is_simulated_by_default(study) and not job.mock
         self._files = None if job.mock or simulating else _DataFiles(job)
         self.simulated = simulating or bool(self._files and self._files.simulated)
-        self._templates = _templates([Path(str(files("tlf.templates"))), *study.template_folders])
+        self._templates = _templates(study.template_folders)
         self._outputs = {output.id: output for output in study.outputs}
         self._shared = _digest(
             code_digest(),
-            study.model_dump_json(exclude={"outputs", "omit"}),
+            _settings(study, exclude={"outputs", "omit"}),
             [(path.name, digest_of(path)) for path in sorted(study.folder.glob("*.py"))],
             read_tree([study.folder / "simulation.toml"]) if simulating else None,
             [job.cutoff, job.masked, self.simulated],
@@ -59,7 +62,7 @@ class Freshness:
         return dict(sorted(pair for name in domains for pair in self._digests(name)))
 
     def fingerprint(self, output: Output, domains: Iterable[str]) -> str:
-        definitions = [each.model_dump_json() for each in self._drawn_on(output, set())]
+        definitions = [_settings(each) for each in self._drawn_on(output, set())]
         data = [(name, self._digests(name)) for name in domains]
         return _digest(self._shared, definitions, self._templates_of(output), data)
 
@@ -128,15 +131,23 @@ def _state(path: Path) -> tuple[int, int] | None:
 
 
 def _templates(folders: Iterable[Path]) -> dict[str, tuple[str, bool]]:
-    """The digest of each template in force, and whether it names a template other than the shared `shells/_*`."""
-    found = {}
-    for folder in folders:
+    """The digest of each template in force, and whether it names a template other than the shared `shells/_*`.
+
+    That of an override covers the built-in template too, which it may extend.
+    """
+    found: dict[str, tuple[str, bool]] = {}
+    for folder in (Path(str(files("tlf.templates"))), *folders):
         for path in sorted(folder.rglob("*")):
             if path.is_file() and path.suffix not in (".py", ".pyc"):
-                text = path.read_bytes()
+                name, text = path.relative_to(folder).as_posix(), path.read_bytes()
                 uses_others = bool(_USES_OTHER_SHELL.search(text.replace(b"\0", b"")))
-                found[path.relative_to(folder).as_posix()] = hashlib.sha256(text).hexdigest(), uses_others
+                found[name] = _digest(hashlib.sha256(text).hexdigest(), found.get(name)), uses_others
     return dict(sorted(found.items()))
+
+
+def _settings(model: Model, exclude: set[str] | None = None) -> list[str]:
+    """The values, and which of them were stated: a stated default overrides what would be inherited."""
+    return [model.model_dump_json(exclude=exclude, exclude_unset=stated) for stated in (False, True)]
 
 
 def _digest(*parts: object) -> str:

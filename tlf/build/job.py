@@ -30,6 +30,8 @@ class Job:
     cutoff: Cutoff | None = None
     masked: tuple[str, ...] | None = None
     """In a blinded build, the words that would reveal an arm."""
+    withheld: frozenset[str] = frozenset()
+    """In a blinded build, the IDs of the outputs that would."""
     mock: bool = False
     stamp: str = field(default_factory=run_stamp)
     debug: bool = False

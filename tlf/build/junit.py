@@ -1,5 +1,6 @@
 """A JUnit report of builds: a suite for each study and a case for each output."""
 
+import os
 import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -32,7 +33,8 @@ def _add_suite(root: Element, build: Build, strict: bool) -> None:
 
     for entry in build.outputs:
         errors = [entry.error] if entry.error else []
-        add_case(f"{entry.id} {entry.title}", build.seconds.get(entry.id, 0), errors, entry.warnings)
+        seconds = 0 if os.environ.get("SOURCE_DATE_EPOCH") else build.seconds.get(entry.id, 0)
+        add_case(f"{entry.id} {entry.title}", seconds, errors, entry.warnings)
     for identifier in build.withheld:
         SubElement(add_case(identifier, 0, (), ()), "skipped", message="It would reveal an arm.")
     of_outputs = {warning for entry in build.outputs for warning in entry.warnings}

@@ -48,6 +48,8 @@ class Build:
     """The outputs that were asked for, in order."""
     withheld: list[str] = field(default_factory=list)
     """The IDs that a blinded build leaves out."""
+    outdated: list[str] = field(default_factory=list)
+    """The IDs of outputs in the folder that were not asked for, and that are of other data, settings or options."""
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     """Those that belong to no output."""
@@ -84,7 +86,7 @@ def make_outputs(job: Job, outputs: Sequence[Output], out: Path, options: Option
         versions=versions(),
     )
     with locked(out, listener.waiting):
-        manifest, warnings = claim(out, wanted)
+        manifest, warnings = claim(out, wanted, job.withheld)
         build = Build(job.study.id, out, freshness.simulated, warnings=warnings)
         listener.started(build, len(outputs))
         _Run(job, options, freshness, manifest, build, listener).make(outputs)
@@ -114,11 +116,20 @@ class _Run:
         finally:
             self._save()
         self.build.outputs = [self.entries[output.id] for output in outputs]
+        self.build.outdated = self._outdated({output.id for output in outputs})
         self.build.warnings += dict.fromkeys(warning for entry in self.build.outputs for warning in entry.warnings)
         if obsolete := [entry.id for entry in self.manifest.obsolete]:
             self.build.warnings.append(
                 f"{self.out} still has the files of {', '.join(obsolete)}, which the study no longer has."
             )
+
+    def _outdated(self, asked: set[str]) -> list[str]:
+        others = [(o, self.entries[o.id]) for o in self.job.study.outputs if o.id in self.entries and o.id not in asked]
+        return [
+            output.id
+            for output, entry in others
+            if entry.files and entry.fingerprint != self.freshness.fingerprint(output, entry.domains)
+        ]
 
     def _orders(self, outputs: Sequence[Output]) -> dict[str, Order]:
         current = {output.id for output in outputs if self._is_current(output)}
@@ -128,7 +139,8 @@ class _Run:
             entry = self.entries.setdefault(output.id, Entry(id=output.id, title=output.title, status="failed"))
             if output.id not in current:
                 # A format from an earlier build is made again too, or it would be left out of date.
-                formats = [f for f in FORMATS if f in self.options.formats or f"{output.stem}.{f}" in entry.files]
+                earlier = {*entry.files, *entry.stale}
+                formats = [f for f in FORMATS if f in self.options.formats or f"{output.stem}.{f}" in earlier]
                 orders[output.id] = Order(output, tuple(formats), combining)
                 entry.status, entry.error = "failed", "The build was stopped before it made this output."
                 continue
@@ -178,6 +190,8 @@ class _Run:
         remove(self.out, [f"{STALE}/{name}" for name in earlier.stale])
         entry.status, entry.pages, entry.files = "made", product.pages, list(product.files)
         entry.cutoff, entry.footnotes = product.cutoff, product.footnotes
+        entry.population, entry.wording = product.population, product.wording
+        entry.subject_column = getattr(output, "subject_label", "")
         entry.sha256 = {name: hashlib.sha256(content).hexdigest() for name, content in product.files.items()}
         entry.fingerprint = self.freshness.fingerprint(output, product.domains)
 
@@ -194,7 +208,8 @@ class _Run:
                 self._write_combined(format, [output.id for output in outputs if output.id in self.documents])
             if lacking := [output.id for output in outputs if output.id not in self.documents]:
                 self.build.warnings.append(f"The combined document lacks {examples(lacking)}, which failed.")
-        current = {entry.id: entry.fingerprint for entry in self.entries.values() if entry.status != "failed"}
+        defined = (self.entries[output.id] for output in self.job.study.outputs if output.id in self.entries)
+        current = {entry.id: entry.fingerprint for entry in defined if entry.status != "failed"}
         for name, combined in list(self.manifest.combined.items()):
             if not combined.outputs.items() <= current.items():
                 moved = f" and is moved to {STALE}/" if set_aside(self.out, [name]) else ""

@@ -27,6 +27,11 @@ class Entry(BaseModel):
     error: str | None = None
     warnings: list[str] = []
     cutoff: str | None = None
+    population: str = ""
+    subject_column: str = ""
+    """In a listing, the heading of the subject."""
+    wording: str = ""
+    """A digest of its headings and rows as printed."""
     footnotes: list[str] = []
     inputs: dict[str, str] = {}
     """The SHA-256 of each data file behind it."""

@@ -1,22 +1,25 @@
 """From an output's settings to the bytes of its files. Nothing is written here."""
 
 import dataclasses
+import hashlib
 import time
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from importlib import import_module
+from pathlib import Path
 
 from tlf.adam.workspace import Workspace
 from tlf.analyses.results import Results
 from tlf.analyses.run import compute_results
-from tlf.build.blind import Mask
 from tlf.build.data import open_workspace
 from tlf.build.freshness import CUT
 from tlf.build.job import Job
+from tlf.build.masking import Mask
 from tlf.build.product import Order, Product
 from tlf.build.results_file import listing_csv, results_csv
 from tlf.errors import TlfError, unexpected
 from tlf.layout.document import Document
+from tlf.layout.environment import forget_templates
 from tlf.layout.paginate import paginate
 from tlf.layout.shell import lay_out
 from tlf.layout.table import Imprint, Table
@@ -29,6 +32,7 @@ class Producer:
     def __init__(self, job: Job, simulated: bool, progress: Callable[[str, int, int], None]) -> None:
         self._job, self._study, self._simulated, self._progress = job, job.study, simulated, progress
         self._mask = Mask(job.masked or ())
+        _use_templates(tuple(path for folder in job.study.template_folders for path in sorted(folder.rglob("*"))))
 
     def produce(self, order: Order) -> Product:
         """An output that fails is a product with an error."""
@@ -67,6 +71,7 @@ class Producer:
         table = self._mask.table(lay_out(self._study, output, results))
         document = self._document(output, table, results, product.cutoff)
         product.pages, product.footnotes = len(document.pages), list(table.footnotes)
+        product.population, product.wording = table.population, _wording(table, results)
         product.document = document if order.keep_pages else None
         for format in order.formats:
             render = getattr(import_module(f"tlf.render.{format}"), f"render_{format}")
@@ -80,9 +85,22 @@ class Producer:
 
     def _document(self, output: Output, table: Table, results: Results | None, cutoff: str | None) -> Document:
         study, job = self._study, self._job
-        imprint = Imprint(study.sponsor, study.id, cutoff or "", job.stamp, self._simulated, job.mock)
-        document = paginate(table, study.page_of(output), imprint)
+        imprint = Imprint(self._mask(study.sponsor), study.id, cutoff or "", job.stamp, self._simulated, job.mock)
+        document = paginate(table, self._mask.page(study.page_of(output)), imprint)
         if table.kind != "figure":
             return document
         draw = import_module(f"tlf.render.figures.{output.analysis}").draw
         return dataclasses.replace(document, image=draw(table, results, output, document.image_size, self._simulated))
+
+
+@lru_cache(maxsize=1)
+def _use_templates(overrides: tuple[Path, ...]) -> None:
+    """Runs when the overrides are not those of this process's last build. Jinja notices an edit by itself."""
+    forget_templates()
+
+
+def _wording(table: Table, results: Results | None) -> str:
+    """A digest of the headings and rows, by which `diff` sees what is in no results file."""
+    rows = () if results is not None and "listing" in results.series else [row.cells for row in table.rows]
+    headings = [(column.spans, column.label) for column in table.columns]
+    return hashlib.sha256(repr((headings, rows, table.no_data)).encode()).hexdigest()

@@ -24,6 +24,8 @@ class Product:
     pages: int = 0
     document: Document | None = None
     cutoff: str | None = None
+    population: str = ""
+    wording: str = ""
     footnotes: list[str] = field(default_factory=list)
     domains: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

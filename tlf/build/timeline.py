@@ -14,17 +14,31 @@ from tlf.errors import MissingData, TlfError, UsageError, examples, suggest
 _FACTS = ("TRT01P", "TRT01A", "RANDDT", "TRTSDT", "TRTEDT", "DTHDT", "LSTALVDT")
 _DECIDED = ("PARAM", "AVAL", "AVALC", "CNSR", "STARTDT", "ADT", "EVNTDESC", "CNSDTDSC", "SRCDOM", "SRCSEQ")
 _TOPICS = ("DECOD", "TRT", "TERM", "TESTCD")
-_DETAILS = ("DOSE", "DOSU", "STRESC", "SCAT", "CAT", "EVAL", "SEV", "TOXGR")
-_TOLD_BY_DAY = 3
-"""A domain's results of one day are counted rather than listed when there are more than this."""
+_DETAILS = {
+    **dict.fromkeys(("DOSE", "DOSU", "DOSFRQ", "STRESC", "SCAT", "CAT", "EVAL", "SEV"), ""),
+    "OCCUR": "occurred ",
+    "TOXGR": "grade ",
+    "ENDTC": "until ",
+}
+"""The variables that tell a record, each with the word that goes before its value."""
+_DOSING = ("EX", "EC")
+_NEVER_ROUTINE = ("RS", "SS", "DD", "IE")
+
+Record = dict[str, Any]
 
 
 @dataclass
 class Happening:
+    """One record, or several that are told together."""
+
     date: str
     domain: str
     sequence: list[int]
     what: str
+    routine: bool
+    """Whether these are a day's measurements, which are only counted."""
+    decides: list[str]
+    """The endpoints whose date is that of one of these records."""
 
 
 @dataclass
@@ -44,15 +58,15 @@ def explain_subject(workspace: Workspace, given: str) -> SubjectAccount:
     subject, study = _find(workspace, given), workspace.study
     names = [*_FACTS, *(population.flag for population in study.populations.values())]
     facts = _own(workspace, "ADSL", subject, [name for name in names if workspace.has("ADSL", name)])[0]
-    happenings = [each for name in workspace.uncut.names() for each in _happenings(workspace, name, subject)]
+    endpoints = [each for code in study.endpoints for each in _endpoint(workspace, code, subject)]
     cutoff = workspace.cutoff_date
     return SubjectAccount(
         subject=subject,
         simulated=workspace.uncut.simulated,
         cutoff=cutoff.isoformat() if cutoff else None,
         facts=facts,
-        timeline=sorted(happenings, key=lambda each: (each.date[:10] or "~", each.domain, each.sequence)),
-        endpoints=[each for code in study.endpoints for each in _endpoint(workspace, code, subject)],
+        timeline=_timeline(workspace, subject, endpoints),
+        endpoints=endpoints,
         responses=[each for code in _summaries(workspace) for each in _decided(workspace, "ADRS", code, subject)],
     )
 
@@ -72,33 +86,85 @@ def _own(workspace: Workspace, dataset: str, subject: str, names: list[str]) -> 
     return workspace.get(dataset, names).filter(pl.col("USUBJID") == subject).select(names).to_dicts()
 
 
-def _happenings(workspace: Workspace, domain: str, subject: str) -> Iterator[Happening]:
+def _timeline(workspace: Workspace, subject: str, endpoints: list[dict[str, Any]]) -> list[Happening]:
+    decided: dict[tuple[str, int], list[str]] = {}
+    for endpoint in endpoints:
+        decided.setdefault((endpoint.get("SRCDOM") or "", endpoint.get("SRCSEQ") or 0), []).append(endpoint["PARAMCD"])
+    happenings = []
+    for domain in workspace.uncut.names():
+        for records in _grouped(domain, _records(workspace, domain, subject)):
+            numbers = sorted(int(n) for record in records if (n := record.get(f"{domain}SEQ")) is not None)
+            decides = [code for n in numbers or [0] for code in decided.get((domain, n), ())]
+            what, routine = _told_together(domain, records), _is_routine(domain, records[0])
+            happenings.append(Happening(records[0]["_date"], domain, numbers, what, routine, decides))
+    return sorted(happenings, key=lambda each: (each.date[:10] or "~", each.domain == "DM", each.domain, each.sequence))
+
+
+def _records(workspace: Workspace, domain: str, subject: str) -> list[Record]:
+    """The subject's records in order, each with `_date`. That of DM stands for the death."""
     try:
         frame = workspace.derived(domain).frame
     except TlfError as error:
         workspace.warn(f"The time line leaves out {domain}: {error}")
-        return
-    dates = [name for name in (f"{domain}STDTC", f"{domain}DTC") if name in frame.columns]
-    if "USUBJID" not in frame.columns or not dates or domain == "DM":
-        return
+        return []
+    names = ["DTHDTC"] if domain == "DM" else [f"{domain}STDTC", f"{domain}DTC"]
+    if "USUBJID" not in frame.columns or not (dates := [name for name in names if name in frame.columns]):
+        return []
     frame = frame.filter(pl.col("USUBJID") == subject).with_columns(_date=pl.coalesce(*dates, pl.lit("")))
-    for (date,), day in frame.group_by("_date", maintain_order=True):
-        records = day.to_dicts()
-        numbers = [[n] if (n := record.get(f"{domain}SEQ")) is not None else [] for record in records]
-        if f"{domain}TESTCD" in frame.columns and len(records) > _TOLD_BY_DAY and domain != "RS":
-            visit = f" at {records[0]['VISIT']}" if records[0].get("VISIT") else ""
-            yield Happening(date, domain, [n for own in numbers for n in own], f"{len(records)} results{visit}")
+    return (
+        (frame.filter(pl.col("_date") != "") if domain == "DM" else frame).sort("_date", maintain_order=True).to_dicts()
+    )
+
+
+def _is_routine(domain: str, record: Record) -> bool:
+    return domain == "SV" or (f"{domain}TESTCD" in record and domain not in _NEVER_ROUTINE)
+
+
+def _grouped(domain: str, records: list[Record]) -> list[list[Record]]:
+    """What is told in one line: a drug while its dose stays the same, a day's results, or records that read alike."""
+    groups: list[list[Record]] = []
+    last: dict[object, tuple[object, list[Record]]] = {}
+    for record in records:
+        key: object
+        if domain in _DOSING:
+            key, state = record.get(f"{domain}TRT"), [record.get(name) for name in _dose_variables(domain)]
+        elif _is_routine(domain, record):
+            key, state = record["_date"][:10], None
         else:
-            yield from (Happening(date, domain, own, _told(domain, r)) for own, r in zip(numbers, records, strict=True))
+            key, state = (record["_date"], _told(domain, record)), None
+        if key not in last or last[key][0] != state:
+            last[key] = state, []
+            groups.append(last[key][1])
+        last[key][1].append(record)
+    return groups
 
 
-def _told(domain: str, record: dict[str, Any]) -> str:
-    topic = next((record[domain + part] for part in _TOPICS if record.get(domain + part)), record.get("VISIT") or "")
-    details = {domain + part: record.get(domain + part) for part in _DETAILS}
-    if record.get(f"{domain}ENDTC") != record.get(f"{domain}STDTC"):
-        details[f"{domain}ENDTC"] = record.get(f"{domain}ENDTC")
-    said = ", ".join(f"{name} {shown(value)}" for name, value in details.items() if value is not None)
-    return f"{topic} ({said})" if said else topic
+def _dose_variables(domain: str) -> list[str]:
+    return ["EPOCH", *(domain + part for part in ("DOSE", "DOSU", "DOSFRQ", "OCCUR", "MOOD"))]
+
+
+def _told_together(domain: str, records: list[Record]) -> str:
+    if domain == "DM":
+        return "Death"
+    if _is_routine(domain, records[0]):
+        return next((record["VISIT"] for record in records if record.get("VISIT")), "Assessments")
+    if domain in _DOSING:
+        ends = (record.get(f"{domain}ENDTC") or record["_date"] for record in records)
+        return _told(domain, records[0] | {f"{domain}ENDTC": max(ends)})
+    return _told(domain, records[0])
+
+
+def _told(domain: str, record: Record) -> str:
+    topics = (*(domain + part for part in _TOPICS), "ELEMENT", "VISIT")
+    topic = next((record[name] for name in topics if record.get(name)), "")
+    details = {
+        part: word + shown(value) for part, word in _DETAILS.items() if (value := record.get(domain + part)) is not None
+    }
+    if "DOSE" in details and "DOSU" in details:
+        details["DOSE"] += f" {details.pop('DOSU')}"
+    if record.get(f"{domain}ENDTC") == record.get(f"{domain}STDTC"):
+        details.pop("ENDTC", None)
+    return f"{topic}: {', '.join(details.values())}" if details else topic
 
 
 def _summaries(workspace: Workspace) -> list[str]:

@@ -7,9 +7,10 @@ has finished its run takes from the far end of the longest.
 import multiprocessing
 import os
 import signal
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import cast
 
@@ -41,13 +42,27 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """A worker inherits this, or Ctrl-C would print a traceback for each one that is still starting."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
 class _Worker:
     def __init__(self, run: Sequence[Order]) -> None:
         # A fork would inherit polars' threads in any state, and the lock on the folder.
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
-        self.process.start()
+        with _deaf_to_interrupts():
+            self.process.start()
         far_end.close()
         self.run = deque(run)
         self.current: Order | None = None
