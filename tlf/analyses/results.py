@@ -123,7 +123,7 @@ class Results:
         return (result for cell in self._cells.values() for result in cell.values())
 
     def frame(self) -> pl.DataFrame:
-        """One long frame: a column for each key, then `statistic`, `value`, `text` and `reason`."""
+        """One long frame: a column for each key, then `statistic`, `value`, `text` and why it is `not_estimable`."""
         names = list(dict.fromkeys(name for result in self for name in result.keys))
         rows = [
             (
@@ -134,5 +134,6 @@ class Results:
             )
             for result in self
         ]
-        schema = {**dict.fromkeys([*names, "statistic"], pl.String), "value": pl.Float64}
-        return pl.DataFrame(rows, schema=schema | {"text": pl.String, "reason": pl.String}, orient="row")
+        own = {"statistic": pl.String, "value": pl.Float64, "text": pl.String, "not_estimable": pl.String}
+        keys = {f"{name}_key" if name in own else name: pl.String for name in names}
+        return pl.DataFrame(rows, schema=keys | own, orient="row")
