@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 from itertools import groupby
+from os.path import commonprefix
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from tlf.build.diff import CellChange, ChangedOutput, Differences, RowChange
 
 _ABSENT = "(none)"
+_WORDS_AROUND = 6
 
 
 def diff(
@@ -44,10 +46,20 @@ def _changes(output: "ChangedOutput") -> Iterator[str]:
         if change.old == change.new:
             yield "failed in both" if change.what == "status" else f"{change.what}: changed"
         else:
-            yield f"{change.what}: {_old_and_new(change.old, change.new)}"
+            old, new = str(change.old or ""), str(change.new or "")
+            yield f"{change.what}: {_old_and_new(_shortened(old, new), _shortened(new, old))}"
     for (row, column), cells in groupby(output.cells, lambda cell: (cell.row, cell.column)):
         yield f"{row or 'Heading'} / {column}: " + ", ".join(f"{cell.statistic} {_number(cell)}" for cell in cells)
     yield from map(_row, output.rows)
+
+
+def _shortened(text: str, other: str) -> str:
+    """A long text, without most of the words that it starts and ends with as the other does."""
+    words, others = text.split(), other.split()
+    start = len(commonprefix([words, others]))
+    end = len(commonprefix([words[start:][::-1], others[start:][::-1]]))
+    first, last = max(start - _WORDS_AROUND, 0), min(len(words) - end + _WORDS_AROUND, len(words))
+    return " ".join(["..."] * (first > 0) + words[first:last] + ["..."] * (last < len(words)))
 
 
 def _number(cell: "CellChange") -> str:

@@ -29,6 +29,10 @@ def explain(
     as_json: options.Json = False,
 ) -> None:
     """Show where a number came from, or how a subject's endpoints were decided."""
+    from tlf.build.process import limit_threads
+
+    # Before the engine loads, so that the last digit is that of the results file.
+    limit_threads()
     from tlf import load_study, open_data
     from tlf.build.explain import CellAccount, explain_cell
     from tlf.build.selection import find_output

@@ -35,9 +35,9 @@ def derive(workspace: Workspace, dataset: str) -> pl.DataFrame:
 
 
 def results(workspace: Workspace, output: str) -> pl.DataFrame:
-    """The unrounded results of the output with this ID: a column for each key, `statistic`, `value`, `text`, `reason`.
+    """The unrounded results of the output with this ID, or a listing's records.
 
-    For a listing, its records.
+    They have a column for each key, then `statistic`, `value`, `text` and `not_estimable`, which gives the reason.
     """
     from tlf.analyses.run import compute_results
 

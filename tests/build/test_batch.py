@@ -168,3 +168,11 @@ def test_the_python_example_of_the_manual_runs(tmp_path, monkeypatch):
     sizes = names["results"].filter(statistic="N")["value"]
     assert sizes.sum() == names["adsl"].filter(ITTFL="Y").height
     assert {"t-14-2-1-1.rtf", "f-14-2-1-1.docx"} <= contents(tmp_path / "rtf").keys()
+
+
+def test_an_output_has_the_warnings_of_its_data_whichever_output_read_that_first(project):
+    project.write("sdtm/suppae.csv", "RDOMAIN,USUBJID,IDVAR,IDVARVAL,QNAM,QLABEL,QVAL\nAE,1,AESEQ,9,X,X,Y\n")
+    project.edit("study/study.toml", '"All Adverse Events"', '"All Adverse Events"\ncutoff = "early"')
+    project.append("study/study.toml", "[looks]\nearly = { date = 2020-01-15 }\n")
+    assert project.make() == 0
+    assert [len(entry["warnings"]) for entry in project.entries.values()] == [0, 1, 1]

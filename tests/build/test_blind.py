@@ -122,6 +122,7 @@ either = { label = "Either", flag = "EITHFL", where = "TOOKFL = 'Y' OR TRT01PN =
 
 [datasets.ADSL]
 arm_from = "COHORT"
+where = "ARMCD <> 'SCRNFAIL'"
 
 [datasets.ADSL.variables]
 COHORT = "ARMCD"

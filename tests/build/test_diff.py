@@ -97,3 +97,14 @@ def test_every_other_row_of_a_long_listing_is_paired_with_its_own(built):
     rows = compare_builds(built.out, new).changed[0].rows
     assert len(rows) == 25_000
     assert all(row.old | {"Value": "1"} == row.new for row in rows)
+
+
+def test_a_long_footnote_is_shown_around_what_changed(project, capsys):
+    project.edit(
+        "study/study.toml", '"Demographics"', '"Demographics"\nfootnotes = ["a b c d e f g h 1 i j k l m n o"]'
+    )
+    assert project.make() == 0
+    project.edit("study/study.toml", "h 1 i", "h 2 i")
+    differences(project, capsys)
+    tlf("diff", project.out, project.root / "new")
+    assert "footnote: ... c d e f g h 1 i j k l m n ... -> ... c d e f g h 2 i j k l m n ..." in capsys.readouterr().out

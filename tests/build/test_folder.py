@@ -132,3 +132,10 @@ def test_a_damaged_manifest_is_set_aside_and_all_is_made_again(built, capsys):
     assert built.remade() == ALL
     assert "not valid JSON" in capsys.readouterr().err
     assert (built.out / "stale/manifest.json").exists()
+
+
+def test_a_build_that_made_nothing_does_not_claim_the_folder(project):
+    (project.data / "dm.csv").rename(project.root / "dm.csv")
+    assert project.make() == 1
+    (project.root / "dm.csv").rename(project.data / "dm.csv")
+    assert project.make("--blind") == 0

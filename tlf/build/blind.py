@@ -103,8 +103,8 @@ class _Reveals:
         return bool(domains.intersection(lineage)) or any(map(self._chooses, lineage))
 
     def _chooses(self, dataset: str) -> bool:
-        # ADEX names the placebo only to count its dose of 0 as a dose.
-        if (dataset, "") not in self._known and dataset != "ADEX" and dataset in self._study.datasets:
+        # ADSL names an arm's code to leave out screen failures, and ADEX the placebo to count its 0 as a dose.
+        if (dataset, "") not in self._known and dataset not in ("ADSL", "ADEX") and dataset in self._study.datasets:
             self._known[dataset, ""] = False
             rule = self._study.datasets[dataset].model_dump(include={"where", "stack", "derive"})
             self._known[dataset, ""] = self._in([rule, self._code(rule.get("derive"))], [dataset]) or any(

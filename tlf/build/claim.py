@@ -20,6 +20,8 @@ def claim(folder: Path, wanted: Manifest, withheld: Collection[str]) -> tuple[Ma
         if wanted.blind or not set_aside(folder, [NAME]):
             raise
         warnings.append(f"{error} It is moved to {STALE}/, and every output is made again.")
+    if found and found.content != wanted.content and _is_empty(found):
+        found = None
     if found and found.content != wanted.content:
         raise UsageError(
             f"{folder} holds {found.content}, and this build makes {wanted.content}. Choose another folder."
@@ -32,6 +34,12 @@ def claim(folder: Path, wanted: Manifest, withheld: Collection[str]) -> tuple[Ma
     if strangers:
         warnings.append(f"{folder} holds outputs that its manifest does not account for: {examples(strangers)}.")
     return manifest, warnings
+
+
+def _is_empty(manifest: Manifest) -> bool:
+    """As after a build in which all failed, perhaps for a wrong `--data`."""
+    entries = (*manifest.outputs, *manifest.obsolete)
+    return not manifest.combined and not any(entry.files or entry.stale for entry in entries)
 
 
 def _refuse_unblinded(folder: Path, strangers: list[str], withheld: list[str]) -> None:

@@ -192,7 +192,7 @@ def _lacking(rows: list[Record], others: list[Record]) -> list[Record]:
 
 
 def _paired(old: list[Record], new: list[Record], subject: int) -> Iterator[tuple[Record | None, Record | None]]:
-    """Subject by subject, each old row beside the new one that is most like it, if they share half their other cells."""
+    """Subject by subject, each old row beside the new one that is most like it, if half their other cells agree."""
     groups: defaultdict[str, tuple[list[Record], list[Record]]] = defaultdict(lambda: ([], []))
     for side, rows in ((1, new), (0, old)):
         for row in rows:
