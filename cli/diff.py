@@ -1,6 +1,6 @@
 from collections.abc import Iterator
-from itertools import groupby
-from os.path import commonprefix
+from itertools import groupby, takewhile
+from operator import eq
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -56,10 +56,15 @@ def _changes(output: "ChangedOutput") -> Iterator[str]:
 def _shortened(text: str, other: str) -> str:
     """A long text, without most of the words that it starts and ends with as the other does."""
     words, others = text.split(), other.split()
-    start = len(commonprefix([words, others]))
-    end = len(commonprefix([words[start:][::-1], others[start:][::-1]]))
+    start = _shared(words, others)
+    end = _shared(words[start:][::-1], others[start:][::-1])
     first, last = max(start - _WORDS_AROUND, 0), min(len(words) - end + _WORDS_AROUND, len(words))
     return " ".join(["..."] * (first > 0) + words[first:last] + ["..."] * (last < len(words)))
+
+
+def _shared(words: list[str], others: list[str]) -> int:
+    """How many words both start with."""
+    return sum(takewhile(bool, map(eq, words, others)))
 
 
 def _number(cell: "CellChange") -> str:
