@@ -22,7 +22,7 @@ def environment(templates: Sequence[Path], escape: Escape | None = None) -> Sand
 
     `escape` is applied to every printed value that is not `Markup`. Shells print nothing, and have none.
     """
-    return _environment(tuple(templates), escape)
+    return _environment(tuple(folder for folder in templates if folder.is_dir()), escape)
 
 
 def forget_templates() -> None:
