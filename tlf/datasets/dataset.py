@@ -14,3 +14,5 @@ class Dataset:
     label: str = ""
     separator: str | None = None
     """What separates the cells of a text file. A semicolon hints at decimal commas."""
+    spreadsheet: bool = False
+    """Whether it is from a workbook, where a date may be a count of Excel's days."""

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
+from tlf.datasets.content import MOST_RECORDS
 from tlf.datasets.dataset import Dataset
 from tlf.errors import DataError
 
@@ -13,6 +14,9 @@ LABELS_KEY = "tlf:labels"
 
 def read_parquet(path: Path, encoding: str | None) -> Dataset:
     try:
+        with path.open("rb") as file:
+            if pl.scan_parquet(file).select(pl.len()).collect().item() > MOST_RECORDS:
+                raise DataError(f"{path}: has over {MOST_RECORDS:,} records, which is the limit.")
         with path.open("rb") as file:
             frame = pl.read_parquet(file)
         with path.open("rb") as file:

@@ -4,16 +4,20 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tlf.datasets.dataset import Dataset
+from tlf.datasets.dataset_json import read_json
 from tlf.datasets.delimited import read_delimited
+from tlf.datasets.excel import read_excel
 from tlf.datasets.parquet import read_parquet
-from tlf.datasets.sas import read_xpt
+from tlf.datasets.sas import read_sas7bdat, read_xpt
 from tlf.errors import DataError
 
 READERS: dict[str, Callable[[Path, str | None], Dataset]] = {
-    ".csv": read_delimited,
-    ".csv.gz": read_delimited,
+    **dict.fromkeys([".csv", ".csv.gz", ".tsv", ".tsv.gz"], read_delimited),
+    **dict.fromkeys([".json", ".json.gz", ".ndjson", ".ndjson.gz", ".dsjc"], read_json),
+    **dict.fromkeys([".xpt", ".xpt5", ".xpt8", ".v8xpt"], read_xpt),
+    ".sas7bdat": read_sas7bdat,
+    ".xlsx": read_excel,
     ".parquet": read_parquet,
-    ".xpt": read_xpt,
 }
 
 
@@ -39,6 +43,8 @@ def read_dataset(path: Path | str, *, encoding: str | None = None) -> Dataset:
     if suffix is None:
         raise DataError(f"{path}: not a format that tlf reads. The name must end in one of {', '.join(READERS)}.")
     try:
+        if not path.stat().st_size:
+            raise DataError(f"{path}: is empty.")
         return READERS[suffix](path, encoding)
     except OSError as error:
         raise DataError(f"{path}: cannot be read: {error.strerror or error}.") from error

@@ -1,30 +1,67 @@
-"""SAS transport files."""
+"""SAS transport files of versions 5 and 8, and SAS7BDAT."""
 
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
+from tlf.datasets.content import decode
 from tlf.datasets.dataset import Dataset
+from tlf.datasets.xpt_layout import whole_layout
 from tlf.errors import DataError
+
+LOST = "\ufffd"
+"""What polars-readstat puts for bytes that are not UTF-8."""
 
 
 def read_xpt(path: Path, encoding: str | None) -> Dataset:
+    with path.open("rb") as file, mmap(file.fileno(), 0, access=ACCESS_READ) as content:
+        layout = whole_layout(content, path)
+        dataset, _ = _read(path, "SAS transport file")
+        columns, labels = [], dict(dataset.labels)
+        for column, field in zip(dataset.frame, layout.fields, strict=True):
+            if rows := _lost(column):
+                cells = [layout.cell(content, row, field) for row in rows]
+                texts = {cell: decode(cell, encoding, path) for cell in dict.fromkeys(cells)}
+                column = column.clone().scatter(rows, [texts[cell] for cell in cells])
+            if LOST in labels.get(column.name, ""):
+                labels[column.name] = field.label.decode(encoding or "cp1252", "replace")
+            columns.append(column)
+    return Dataset(pl.DataFrame(columns), labels, dataset.label)
+
+
+def read_sas7bdat(path: Path, encoding: str | None) -> Dataset:
+    dataset, metadata = _read(path, "SAS dataset")
+    size = metadata["header_length"] + metadata["page_count"] * metadata["page_size"]
+    if path.stat().st_size < size or dataset.frame.height > metadata["row_count"]:
+        raise DataError(f"{path}: the file is truncated: it has {path.stat().st_size} of its {size} bytes.")
+    return _read_encoded(path, encoding) if any(map(_lost, dataset.frame)) else dataset
+
+
+def _read(path: Path, kind: str) -> tuple[Dataset, dict[str, Any]]:
     from polars_readstat import ScanReadstat
 
     try:
         reader = ScanReadstat(str(path), preserve_order=True)
         frame, metadata = reader.df.collect(), reader.metadata
-    except Exception as error:
-        raise DataError(f"{path}: not a readable SAS transport file: {error}") from error
-    if any(column.str.contains("\ufffd", literal=True).any() for column in frame.select(pl.col(pl.String))):
-        return _read_encoded(path, encoding or "windows-1252")
+    except (Exception, pl.exceptions.PanicException) as error:
+        raise DataError(f"{path}: not a readable {kind}, or a truncated one: {error}") from error
     labels = {column["name"]: column["label"] for column in metadata["columns"] if column.get("label")}
-    return Dataset(frame, labels, metadata.get("file_label") or "")
+    return Dataset(frame, labels, metadata.get("file_label") or ""), metadata
 
 
-def _read_encoded(path: Path, encoding: str) -> Dataset:
+def _lost(column: pl.Series) -> list[int]:
+    return column.str.contains(LOST, literal=True).arg_true().to_list() if column.dtype == pl.String else []
+
+
+def _read_encoded(path: Path, encoding: str | None) -> Dataset:
+    """A file whose bytes are not in the encoding that it declares."""
     import pyreadstat
 
-    frame, metadata = pyreadstat.read_xport(str(path), encoding=encoding, output_format="polars")
+    try:
+        frame, metadata = pyreadstat.read_sas7bdat(str(path), encoding=encoding, output_format="polars")
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
+        raise DataError(f"{path}: its text is not in the encoding that it declares. Set [data] encoding.") from error
     labels = {name: label for name, label in metadata.column_names_to_labels.items() if label}
     return Dataset(frame, labels, metadata.file_label or "")

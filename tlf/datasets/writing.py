@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from tlf.datasets.dataset import Dataset
+from tlf.datasets.dataset_json import write_json
 from tlf.datasets.parquet import write_parquet
 from tlf.datasets.xpt_writer import write_xpt
 from tlf.errors import TlfError, UsageError
@@ -23,6 +24,7 @@ def _write_csv(dataset: Dataset, path: Path, name: str) -> None:
 
 WRITERS: dict[str, Callable[[Dataset, Path, str], None]] = {
     ".csv": _write_csv,
+    ".json": write_json,
     ".parquet": write_parquet,
     ".xpt": write_xpt,
 }

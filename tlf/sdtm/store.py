@@ -1,5 +1,6 @@
 """A study's SDTM: each domain read when first asked for, typed, joined and merged with its qualifiers."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
@@ -10,13 +11,17 @@ import polars as pl
 from tlf.datasets import Dataset
 from tlf.errors import DataError, Log, MissingData, examples
 from tlf.sdtm import standard
+from tlf.sdtm.checks import Checks, Finding
 from tlf.sdtm.cut import Cut
 from tlf.sdtm.labels import standard_label
 from tlf.sdtm.package import package_folder
 from tlf.sdtm.qualifiers import merge_qualifiers
+from tlf.sdtm.ready_made import typed_adam
 from tlf.sdtm.sources import Folder, Frames, Source
-from tlf.sdtm.values import as_text, typed, upper_case_names
+from tlf.sdtm.text import as_text, upper_case_names
+from tlf.sdtm.values import typed
 from tlf.study.data import DataSettings
+from tlf.study.definition import Study
 
 
 class Sdtm:
@@ -26,6 +31,12 @@ class Sdtm:
         self.source = source
         self.settings = settings
         self.log = log
+        self.study: Study | None = None
+        """Once it is set, DM is checked against its ID and its arms."""
+        self._logs: defaultdict[str, Log] = defaultdict(Log)
+        self._unchecked: dict[str, Dataset] = {}
+        self._parts: dict[str, list[tuple[str, int]]] = {}
+        self._adam: dict[str, Dataset] = {}
         self._domains: dict[str, Dataset] = {}
         self._lookups: dict[str, pl.DataFrame] = {}
         self._cuts: dict[date, Sdtm] = {}
@@ -51,9 +62,37 @@ class Sdtm:
         return self._delivered(name.upper())
 
     def files(self, name: str) -> list[Path]:
-        """The files that a domain, with its qualifiers, or a look-up comes from. None of them is read."""
-        files = self.source.files(name.upper())
-        return files + self.source.files(f"SUPP{name.upper()}") if files else []
+        """Every file that can change a domain or a look-up: its own, its qualifiers' and DM's. None is read."""
+        name = name.upper()
+        if not self.source.files(name):
+            return []
+        names = [name, "DM"] if _is_of_subjects(name) else [name]
+        return [file for each in dict.fromkeys(names) for n in (each, f"SUPP{each}") for file in self.source.files(n)]
+
+    def warnings(self, name: str) -> list[str]:
+        """The warnings of reading, checking and cutting one domain, whenever it was loaded. Ask after reading it."""
+        return list(self._logs[name.upper()].warnings)
+
+    def findings(self, name: str) -> list[Finding]:
+        """All that the checks find in a delivered domain."""
+        checks, dm = self._checks(name.upper()), self._subjects()
+        return [*checks.on_loading(dm, self.study), *checks.on_request(dm)]
+
+    def unchecked(self, name: str) -> pl.DataFrame:
+        """A delivered domain, even if the checks find errors in it."""
+        return self._merged(name.upper()).frame
+
+    def adam(self, name: str) -> Dataset:
+        """An analysis dataset that was derived elsewhere. No cut-off applies to it."""
+        name = name.upper()
+        if name not in self._adam:
+            if not self._delivered(name):
+                raise MissingData(f"data.adam names {name}, but {self.source.place} has no file for it.")
+            parts = [typed_adam(part, origin, self.settings) for origin, part in self.source.read(name).items()]
+            frame = pl.concat([part.frame for part in parts], how="diagonal_relaxed")
+            labels = {variable: label for part in parts for variable, label in part.labels.items()}
+            self._adam[name] = Dataset(frame, labels, parts[0].label)
+        return self._adam[name]
 
     def domain(self, name: str) -> pl.DataFrame:
         return self._dataset(name.upper()).frame
@@ -97,19 +136,44 @@ class Sdtm:
     def _dataset(self, name: str) -> Dataset:
         if name not in self._domains:
             self._domains[name] = self._load(name)
+            for warning in self.warnings(name):
+                self.log.warn(warning)
         return self._domains[name]
 
     def _load(self, name: str) -> Dataset:
-        if not self._delivered(name):
-            if name not in standard.NONE_RECORDED:
-                raise MissingData(f"There is no {name} domain in {self.source.place}.")
-            self.log.warn(f"There is no {name} domain in {self.source.place}: taken as none recorded.")
+        if not self._delivered(name) and name in standard.NONE_RECORDED:
+            self._logs[name].warn(f"There is no {name} domain in {self.source.place}: taken as none recorded.")
             return Dataset(standard.empty_domain(name))
-        dataset = self._joined(name)
-        if self._delivered(supp := f"SUPP{name}"):
-            origin = ", ".join(map(str, self.source.files(supp))) or supp
-            dataset = merge_qualifiers(dataset, self._joined(supp).frame, origin, self.log)
+        dataset = self._merged(name)
+        # Frames in memory are the simulator's, and only `tlf check` looks at those.
+        if isinstance(self.source, Folder) and _is_of_subjects(name):
+            findings = list(self._checks(name).on_loading(self._subjects(), self.study))
+            if errors := [str(finding) for finding in findings if finding.error]:
+                raise DataError("\n".join(errors))
+            for finding in findings:
+                self._logs[name].warn(str(finding))
         return dataset
+
+    def _checks(self, name: str) -> Checks:
+        return Checks(name, self._merged(name).frame, self._parts[name])
+
+    def _subjects(self) -> pl.DataFrame | None:
+        """DM, if it can be read. Where it cannot, that is DM's error and no other domain's."""
+        try:
+            return self._merged("DM").frame
+        except DataError:
+            return None
+
+    def _merged(self, name: str) -> Dataset:
+        if name not in self._unchecked:
+            if not self._delivered(name):
+                raise MissingData(f"There is no {name} domain in {self.source.place}.")
+            dataset = self._joined(name)
+            if self._delivered(supp := f"SUPP{name}"):
+                origin = ", ".join(map(str, self.source.files(supp))) or supp
+                dataset = merge_qualifiers(dataset, self._joined(supp).frame, origin, self._logs[name])
+            self._unchecked[name] = dataset
+        return self._unchecked[name]
 
     def _joined(self, name: str) -> Dataset:
         parts = {origin: typed(part, name, origin, self.settings) for origin, part in self.source.read(name).items()}
@@ -117,6 +181,7 @@ class Sdtm:
             _refuse_other_domain(part.frame, name, origin)
         if len(parts) > 1 and name not in self.settings.files:
             _refuse_overlap(parts, name)
+        self._parts[name] = [(origin, part.frame.height) for origin, part in parts.items()]
         labels = {variable: label for part in parts.values() for variable, label in part.labels.items()}
         return Dataset(pl.concat([part.frame for part in parts.values()], how="diagonal"), labels)
 
@@ -125,7 +190,7 @@ class _CutSdtm(Sdtm):
     def __init__(self, whole: Sdtm, cutoff: date) -> None:
         super().__init__(whole.source, whole.settings, whole.log)
         self._whole = whole
-        self._cut = Cut(whole, cutoff, whole.log)
+        self._cut = Cut(whole, cutoff, self._logs["AE"])
 
     def names(self) -> list[str]:
         return sorted({*self._whole.names(), "SS"})
@@ -136,10 +201,21 @@ class _CutSdtm(Sdtm):
     def files(self, name: str) -> list[Path]:
         if not self.has(name):
             return []
-        return [file for each in self._cut.inputs(name.upper()) for file in self._whole.files(each)]
+        return list(dict.fromkeys(file for each in self._cut.inputs(name.upper()) for file in self._whole.files(each)))
+
+    def warnings(self, name: str) -> list[str]:
+        made_here = name.upper() == "SS" and not self._whole.has(name)
+        return ([] if made_here else self._whole.warnings(name)) + super().warnings(name)
+
+    def adam(self, name: str) -> Dataset:
+        return self._whole.adam(name)
 
     def _load(self, name: str) -> Dataset:
         return Dataset(self._cut.domain(name), self._whole.labels(name) if self._whole.has(name) else {})
+
+
+def _is_of_subjects(name: str) -> bool:
+    return len(name) == 2 and name not in standard.TRIAL_DESIGN
 
 
 def _refuse_other_domain(frame: pl.DataFrame, name: str, origin: str) -> None:

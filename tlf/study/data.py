@@ -26,6 +26,15 @@ class DataSettings(Model):
     decimal: Literal[".", ","] | None = None
     """The decimal mark of numbers in text files, where a file does not settle it."""
 
+    century_from: int | None = Field(default=None, ge=1800, le=2100)
+    """The first year that two digits can mean: with 1935, `35` is 1935 and `34` is 2034. Without it they are refused."""
+
+    date_numbers: Literal["excel", "sas"] | None = None
+    """Whose count of days a number in a date variable is, such as `43174`. In a workbook it is Excel's."""
+
+    adam: list[str] = Field(default_factory=list)
+    """Analysis datasets, such as `ADSL`, that are read from files beside the domains in place of being derived."""
+
     numeric: list[str] = Field(default_factory=list)
     """Variables outside the SDTM standard that hold numbers. Without this they are text."""
 
@@ -45,7 +54,7 @@ class DataSettings(Model):
     def _upper_case_domains(cls, files: dict[str, str | list[str]]) -> dict[str, str | list[str]]:
         return {domain.upper(): names for domain, names in files.items()}
 
-    @field_validator("numeric", "upper_case")
+    @field_validator("adam", "numeric", "upper_case")
     @classmethod
     def _upper_case_variables(cls, names: list[str]) -> list[str]:
         return [name.upper() for name in names]
