@@ -24,7 +24,7 @@ def test_every_format_gives_the_same_frame(tmp_path, suffix):
     written = pl.DataFrame({"USUBJID": ["007", " "], "AESEQ": [1.0, 2.0], "AETOXGR": [3.0, None], "AESTDY": [-1, None]})
     write_dataset(written, tmp_path / f"AE.{suffix}", name="AE")
     expected = {"USUBJID": ["007", None], "AESEQ": [1, 2], "AETOXGR": ["3", None], "AESTDY": [-1.0, None]}
-    assert_frame_equal(folder(tmp_path, {}).domain("AE"), pl.DataFrame(expected))
+    assert_frame_equal(folder(tmp_path, {}).unchecked("AE"), pl.DataFrame(expected))
 
 
 def test_controlled_terms_lose_their_case_and_free_text_keeps_it():

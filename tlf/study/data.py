@@ -27,7 +27,7 @@ class DataSettings(Model):
     """The decimal mark of numbers in text files, where a file does not settle it."""
 
     century_from: int | None = Field(default=None, ge=1800, le=2100)
-    """The first year that two digits can mean: with 1935, `35` is 1935 and `34` is 2034. Without it they are refused."""
+    """The first year that two digits can mean: with 1935, `35` is 1935 and `34` is 2034. Else they are refused."""
 
     date_numbers: Literal["excel", "sas"] | None = None
     """Whose count of days a number in a date variable is, such as `43174`. In a workbook it is Excel's."""
