@@ -12,12 +12,14 @@ from tlf.build.process import collect_seldom
 from tlf.errors import TlfError, unexpected
 from tlf.study.catalogue import built_in_studies
 
-from . import catalogue, datasets, diff, explain, make, terminal
+from . import catalogue, check, datasets, diff, explain, init, make, terminal
 from .studies import WithStudies
 
 app = typer.Typer(cls=WithStudies, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command("make")(make.make)
 app.command("list")(catalogue.list_outputs)
+app.command("init")(init.init)
+app.command("check")(check.check)
 app.command("derive")(datasets.derive)
 app.command("simulate")(datasets.simulate)
 app.command("shells")(make.shells)

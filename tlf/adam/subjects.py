@@ -16,15 +16,18 @@ def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
         raise DataError(f"DM has {blank} records without a USUBJID.")
     if len(twice := subjects.filter(pl.col("USUBJID").is_duplicated())["USUBJID"].unique(maintain_order=True)):
         raise DataError(f"DM has more than one record for {examples(twice)}.")
-    variables = _arms(workspace.study, settings)
-    for population in workspace.study.populations.values():
-        variables[population.flag] = Variable(label=f"{population.label} Flag", flag=population.where)
+    variables = standard_variables(workspace.study, settings.arm_from)
     return Derived(subjects.rename({ROW: PARENT}).sort("USUBJID"), parent="DM", variables=variables)
 
 
-def _arms(study: Study, settings: Settings) -> dict[str, Variable]:
+def standard_variables(study: Study, arm_from: str = "ARMCD") -> dict[str, Variable]:
+    flags = {each.flag: Variable(label=f"{each.label} Flag", flag=each.where) for each in study.populations.values()}
+    return _arms(study, arm_from) | flags
+
+
+def _arms(study: Study, arm_from: str) -> dict[str, Variable]:
     arms = list(enumerate(study.arms, start=1))
-    planned = " ".join(f"WHEN UPPER({settings.arm_from}) = {_quoted(arm.code.upper())} THEN {n}" for n, arm in arms)
+    planned = " ".join(f"WHEN UPPER({arm_from}) = {_quoted(arm.code.upper())} THEN {n}" for n, arm in arms)
     treated = " ".join(f"WHEN ({arm.treated}) THEN {n}" for n, arm in arms if arm.treated)
     actual = f"CASE WHEN TRTSDT IS NULL THEN NULL {treated} ELSE TRT01PN END"
     return {

@@ -34,6 +34,7 @@ class Workspace:
         """`cutoff` replaces the study's own. Where it cuts all datasets at a date, no look sees beyond that either."""
         self.study, self.log = study, log
         self.uncut = sdtm
+        sdtm.study = study
         self.cutoff = cutoff or study.cutoff
         self._limit = cutoff.date if cutoff and cutoff.datasets is None else None
         self.memory = Memory()
@@ -119,9 +120,9 @@ class Workspace:
         """The SDTM, cut if this workspace is, in order to read one domain or look-up."""
         date = self.cutoff_date if self.cutoff and self.cutoff.datasets is None else self._limit
         self.memory.usage.inputs.add((name, date is not None))
-        earlier = len(self.log.warnings)
-        yield self.once("cut", "the cut-off", lambda: self.uncut.cut(date)) if date else self.uncut
-        self.memory.usage.warnings |= dict.fromkeys(self.log.warnings[earlier:])
+        sdtm = self.uncut.cut(date) if date else self.uncut
+        yield sdtm
+        self.memory.usage.warnings |= dict.fromkeys(sdtm.warnings(name))
 
     def at(self, cutoff: Cutoff | None) -> "Workspace":
         """The same study and data under another cut-off, or with none."""
@@ -164,10 +165,14 @@ class Workspace:
 
     def _derive(self, dataset: str) -> Derived:
         name, _, parameter = dataset.partition(".")
-        settings = self.settings(name)
-        rules = import_module(f"tlf.adam.{settings.kind}")
+        settings, ready_made = self.settings(name), name in self.study.data.adam
+        rules = import_module(f"tlf.adam.{'delivered' if ready_made else settings.kind}")
         derived: Derived
-        if hasattr(rules, "derive_parameter"):
+        if ready_made:
+            derived = self._one_parameter(name, parameter) if parameter else rules.derive(self, name)
+            if parameter and derived.frame.is_empty():
+                raise MissingData(f"The file of {name} has no PARAMCD {parameter}.")
+        elif hasattr(rules, "derive_parameter"):
             derived = rules.derive_parameter(self, parameter) if parameter else self._stacked(name, rules.parameters)
         else:
             derived = self._one_parameter(name, parameter) if parameter else rules.derive(self, name, settings)
@@ -207,6 +212,8 @@ class Workspace:
         if (owner := self.owner(dataset)) is not self and self._is_own(dataset, name):
             return owner._variable(dataset, name)
         derived = self.derived(dataset)
+        if derived.delivered and name in derived.frame.columns:
+            return derived.frame[name]
         # The variables of a parameter that was chosen from its dataset are that dataset's.
         declared = {} if derived.parent == dataset.partition(".")[0] else self.settings(dataset).variables
         rules = [variable for variable in (derived.variables.get(name), declared.get(name)) if variable]
