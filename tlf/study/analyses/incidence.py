@@ -33,6 +33,8 @@ class Settings(Output):
     """Adds the number of records."""
     worst: str | None = None
     """A numeric variable, such as ATOXGRN, by whose highest value each subject is counted too."""
+    worst_name: str = "grade"
+    """What the heading and the footnote call `worst`, such as "relationship"."""
     grades: dict[str, list[float]] = {}
     """The classes of `worst`, each with its values. By default its categories. They may overlap or leave gaps."""
     grades_as: Literal["columns", "rows"] = "columns"
