@@ -16,7 +16,7 @@ OTHER_VALUES = {"STRESC": "PD", "ORRES": "9", "DECOD": "DEATH", "TOXGR": "4", "S
 
 def later(name, cutoff):
     """ISO dates sort as text, and a partial one before every day that it could be."""
-    return (pl.col(name) > cutoff).fill_null(False)
+    return (pl.col(name).str.slice(0, 10) > cutoff).fill_null(False)
 
 
 def changed(frame, where, values):
