@@ -97,6 +97,14 @@ def test_a_p_value_is_rounded_before_it_is_judged(tmp_path, convention, decision
     assert rows["At one-sided α = 0.46"] == [decision, ""]
 
 
+@pytest.mark.parametrize(("alpha", "decision"), [(0.463, "Not significant"), (0.464, "Significant")])
+def test_a_level_finer_than_the_rounding_takes_the_unrounded_p_value(tmp_path, alpha, decision):
+    # 0.4639 rounds to 0.46, which is under both levels.
+    settings = TABLE + f'better = "shorter"\ndecisions = [{{ alpha = {alpha}, sides = 1 }}]'
+    rows = cells(table_of(veterans(tmp_path, settings, "[conventions]\njudge_p_at = 2")))
+    assert rows[f"At one-sided α = {alpha}"] == [decision, ""]
+
+
 def test_harm_is_not_called_a_success(tmp_path):
     workspace = trial(tmp_path, "AAAAABBBBB", TABLE + "decisions = [{ alpha = 0.05 }]", times="1 2 3 4 5 6 7 8 9 10")
     assert cells(table_of(workspace))["At two-sided α = 0.05"][0] == "Significantly worse"

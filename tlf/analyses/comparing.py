@@ -130,4 +130,7 @@ def add_decisions(context: Context, keys: Keys, decisions: Sequence[Decision]) -
 
 
 def is_significant(p: float, alpha: float, decimals: int | None) -> bool:
-    return (p if decimals is None else float(round_half_away(p, decimals))) <= alpha
+    """A level finer than the rounding takes the unrounded p-value: 0.004 rounds to 0.00, but is not under 0.0001."""
+    if decimals is None or round(alpha, decimals) != round(alpha, 12):
+        return p <= alpha
+    return float(round_half_away(p, decimals)) <= round(alpha, decimals)

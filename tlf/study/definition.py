@@ -66,7 +66,7 @@ class Conventions(Model):
     p_decimals: int = 4
     """Decimals of a p-value."""
     judge_p_at: int | None = None
-    """Rounds a p-value to this many decimals before it is compared with its level."""
+    """Rounds a p-value to this many decimals before it is compared with its level, unless the level has more."""
     ratio_decimals: int = 3
     """Decimals of a hazard ratio, an odds ratio or a relative risk."""
     most_decimals: int = 3
