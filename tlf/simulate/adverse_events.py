@@ -139,8 +139,9 @@ class Patient:
         overall = min(actions.values(), key=lambda action: (action == NOT_APPLICABLE, action == UNCHANGED))
         row = [self.journey.subject, event.term, event.start, end, event.grade, "NY"[event.serious], outcome]
         row += [RELATION[bool(event.related)], overall, event.action and event.action.kind]
-        for drug in self.settings.drugs:
-            row += [RELATION[drug in event.related], actions[drug]] if drug in actions else [None, None]
+        for suffix in dict.fromkeys(self.settings.drugs.values()):
+            drug = next((drug for drug in actions if self.settings.drugs.get(drug) == suffix), None)
+            row += [RELATION[drug in event.related], actions[drug]] if drug else [None, None]
         return tuple(row)
 
     def _action(self, event: Event, drug: str) -> str:
@@ -177,9 +178,10 @@ def draw_events(cohort: Cohort, settings: AdverseEvents) -> pl.DataFrame:
 
 
 def _by_drug(settings: AdverseEvents) -> dict[str, Draw]:
+    names = {own: "/".join(d for d, s in settings.drugs.items() if s == own) for own in settings.drugs.values()}
     return {
-        prefix + suffix: Draw(sql=prefix + suffix, label=f"{label} {drug.title()}"[:40])
-        for drug, suffix in settings.drugs.items()
+        prefix + suffix: Draw(sql=prefix + suffix, label=f"{label} {name.title()}"[:40])
+        for suffix, name in names.items()
         for prefix, label in (("REL", "Relationship to"), ("ACN", "Action Taken with"))
     }
 

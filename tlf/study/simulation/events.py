@@ -42,7 +42,8 @@ class AdverseEvents(Model):
     rates: dict[str, Number] = Field(default_factory=dict)
     """Rates by preferred term, in place of those in `terms`."""
     drugs: dict[str, Annotated[str, StringConstraints(pattern=r"^[A-Z0-9]{1,5}$")]] = Field(default_factory=dict)
-    """A suffix for each drug whose relation and action go to SUPPAE, as REL and ACN with that suffix."""
+    """A suffix for each drug whose relation and action go to SUPPAE, as REL and ACN with that suffix. A blinded drug
+    and its placebo may share one."""
     progression_term: str | None = None
     """The fatal event reported for half of the deaths from disease within 30 days of the last dose."""
     before_treatment: Share = 0.03
