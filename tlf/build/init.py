@@ -110,7 +110,7 @@ def _try_outputs(draft: Draft, data: Path) -> tuple[int, list[str]]:
     if draft.omitted:
         draft.guesses.append(f"{examples(draft.omitted, most=8)}: left out for lack of data. `omit` says why.")
     warnings = [f"{cause} That stops {examples(identifiers)}." for cause, identifiers in stopped.items()]
-    return len(failures) - len(draft.omitted), warnings
+    return len(failures.keys() - draft.omitted.keys()), warnings
 
 
 def _refuse_existing(folder: Path, names: Iterable[str]) -> None:

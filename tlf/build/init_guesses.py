@@ -24,7 +24,7 @@ _SETS = {
 }
 _PERMISSIBLE = {
     "DM": "RACE ETHNIC COUNTRY DTHDTC",
-    "AE": "AEBODSYS AEENDTC AEREL AEACN AEOUT",
+    "AE": "AEBODSYS AEENDTC",
     "CM": "CMCLAS CMINDC CMDOSE CMDOSU CMDOSFRQ CMROUTE CMENDTC",
     "MH": "MHBODSYS MHSTDTC",
     "EX": "VISIT EXENDTC EXDOSU",
@@ -32,6 +32,15 @@ _PERMISSIBLE = {
 """Variables that the standard outputs show, and show as missing where a domain lacks them."""
 _PERFORMANCE = {"ECOG101", "ECOG", "KPSS01", "KPSS0101", "KPS"}
 _CONTROL = re.compile(r"PLACEBO|\bPBO\b|CONTROL|STANDARD|\bSOC\b|VEHICLE", re.IGNORECASE)
+_RELATED = re.compile(r"POSSIB|PROBAB|DEFINITE|CERTAIN|(VERY )?LIKELY|RELATED|SUSPECTED|REASONABLE|Y(ES)?$")
+_AE_FACTS = {
+    "AEREL": ("${related}", None),
+    "AESEV": ("ASEVN = 3", "T14.3.1.3"),
+    "AESER": ("${serious}", "L16.2.7.2"),
+    "AEACN": ("${withdrawn}", "L16.2.7.3"),
+    "AEOUT": ("${fatal}", None),
+}
+"""The category of events that rests on each variable, and the other output that does."""
 _SEVERITIES = {"MILD": "Mild", "MODERATE": "Moderate", "SEVERE": "Severe"}
 
 
@@ -43,7 +52,7 @@ def guess_study(sdtm: Sdtm, draft: Draft) -> None:
     draft.includes += [f"outputs/{name}" for name, domains in _SETS.items() if any(map(sdtm.has, domains))]
     if _PERFORMANCE.intersection(_values(sdtm, "QS", "QSTESTCD")):
         draft.includes.append("outputs/performance_status")
-    for guess in (_arms, _populations, _disposition, _adverse_events, _findings, _efficacy, _permissible):
+    for guess in (_arms, _populations, _disposition, _adverse_events, _deaths, _findings, _efficacy, _permissible):
         guess(sdtm, draft)
 
 
@@ -114,7 +123,8 @@ def _disposition(sdtm: Sdtm, draft: Draft) -> None:
     part = "DSSCAT" if ds["DSSCAT"].count() else "EPOCH"
     parts = ds[part].drop_nulls().unique().sort().to_list()
     treatment = [each for each in parts if re.search("TREAT|DRUG|EOT", each)]
-    study = [each for each in parts if each not in treatment and "SCREEN" not in each]
+    treatment = treatment or [each for each in parts if each in _values(sdtm, "EX", "EXTRT")]
+    study = [each for each in parts if each not in treatment and re.search("STUDY|TRIAL|FOLLOW|EOS", each)]
     ends = dict.fromkeys(["EOT", "EOS"], events)
     if treatment and study:
         ends = {end: f"{events} AND {part} IN ({quoted(*of)})" for end, of in (("EOT", treatment), ("EOS", study))}
@@ -133,35 +143,62 @@ def _adverse_events(sdtm: Sdtm, draft: Draft) -> None:
         return
     draft.confirm("parameters", "An event is treatment-emergent from the first dose to 30 days after the last.")
     draft.put("parameters", "safety_days", 30)
-    terms = _values(sdtm, "AE", "AEREL")
-    related = [term for term in terms if re.match(r"POSSIB|PROBAB|DEFINITE|CERTAIN|LIKELY|RELATED|SUSPECTED|Y", term)]
-    related = [term for term in related if not re.search(r"\bNOT?\b|UNRELATED", term)]
-    others = ", ".join(term for term in terms if term not in related)
-    draft.confirm(
-        "parameters", f"Related means AEREL {', '.join(related) or 'RELATED'}; not {others or 'other'} or blank."
-    )
-    draft.put("parameters", "related", f"AEREL IN ({quoted(*related or ['RELATED'])})")
-    if terms:
+    if terms := _values(sdtm, "AE", "AEREL"):
+        related = [term for term in terms if _RELATED.match(term) and not re.search(r"\bNOT?\b", term)] or ["RELATED"]
+        others = ", ".join(term for term in terms if term not in related)
+        draft.confirm("parameters", f"Related means AEREL {', '.join(related)}; not {others or 'other'} or blank.")
+        draft.put("parameters", "related", f"AEREL IN ({quoted(*related)})")
         draft.put(ADAE, "AEREL", {"categories": {term: term.capitalize() for term in terms}})
+    standard = _standard("outputs/adverse_event_categories")
+    categories, columns = standard["teae_categories"], standard["ae_columns"]
     if not _values(sdtm, "AE", "AETOXGR"):
-        _severity(draft)
+        _severity(sdtm, draft)
+        severe, shown = {"category": "Severe TEAEs", "condition": "ASEVN = 3"}, {"show": "AESEV", "label": "Severity"}
+        categories = [severe if "TOXGR" in str(each) else each for each in categories]
+        columns = [shown if "TOXGR" in str(each) else each for each in columns]
+    # A count of 0 would say that there was no such event, where the data does not say.
+    for variable, (condition, output) in _AE_FACTS.items():
+        if _values(sdtm, "AE", variable) or (variable == "AESEV" and _values(sdtm, "AE", "AETOXGR")):
+            continue
+        for category in [each for each in categories if each["condition"] == condition]:
+            draft.confirm("parameters", f"AE has no values of {variable}, so {category['category']} are not counted.")
+        categories = [each for each in categories if each["condition"] != condition]
+        columns = [rest for each in columns if (rest := _without(each, variable))]
+        if output:
+            draft.omit(output, f"AE has no values of {variable}.")
+    for key, value in (("teae_categories", categories), ("ae_columns", columns)):
+        if value != standard[key]:
+            draft.put("parameters", key, value)
 
 
-def _severity(draft: Draft) -> None:
+def _without(column: dict[str, str], variable: str) -> dict[str, str] | None:
+    if variable not in column["show"]:
+        return column
+    rest = [name for name in re.findall(r"{(\w+)}", column["show"]) if name != variable]
+    return {"show": rest[0], "label": {"AEACN": "Action Taken", "AEOUT": "Outcome"}[rest[0]]} if rest else None
+
+
+def _severity(sdtm: Sdtm, draft: Draft) -> None:
+    draft.put(ADAE, "ATOXGRN", {"value": "NULL"})
+    if not _values(sdtm, "AE", "AESEV"):
+        return
     draft.confirm(ADAE, "AE has no toxicity grade, so severity (AESEV) takes its place.")
+    terms = [term for term in _values(sdtm, "AE", "AESEV") if term not in _SEVERITIES]
+    if terms:
+        draft.confirm(ADAE, f"AESEV {', '.join(terms)} is of unknown severity until ASEVN ranks it.")
     cases = " ".join(f"WHEN '{term}' THEN {number}" for number, term in enumerate(_SEVERITIES, 1))
     levels = {str(number): label for number, label in enumerate(_SEVERITIES.values(), 1)}
     draft.put(ADAE, "AESEV", {"label": "Severity", "categories": _SEVERITIES})
     draft.put(ADAE, "ASEVN", {"label": "Severity (N)", "value": f"CASE AESEV {cases} END", "categories": levels})
-    draft.put(ADAE, "ATOXGRN", {"optional": True})
-    standard = _standard("outputs/adverse_event_categories")
-    severe, shown = {"category": "Severe TEAEs", "condition": "ASEVN = 3"}, {"show": "AESEV", "label": "Severity"}
-    draft.put(
-        "parameters", "teae_categories", [severe if "TOXGR" in str(c) else c for c in standard["teae_categories"]]
-    )
-    draft.put("parameters", "ae_columns", [shown if "TOXGR" in str(c) else c for c in standard["ae_columns"]])
     title = "Treatment-Emergent Adverse Events by System Organ Class, Preferred Term and Highest Severity"
-    draft.outputs.append({"id": "T14.3.1.3", "title": title, "worst": "ASEVN"})
+    draft.outputs.append({"id": "T14.3.1.3", "title": title, "worst": "ASEVN", "worst_name": "severity"})
+
+
+def _deaths(sdtm: Sdtm, draft: Draft) -> None:
+    if not sdtm.has("DD") and "FATAL" in _values(sdtm, "AE", "AEOUT"):
+        draft.confirm(ADSL, "There is no DD, so the cause of death is the term of the first fatal adverse event.")
+        fatal = {"from": "AE", "where": "AEOUT = 'FATAL'", "value": "AEDECOD", "take": "first", "order": ["AESEQ"]}
+        draft.put(ADSL, "DTHCAUS", fatal)
 
 
 def _findings(sdtm: Sdtm, draft: Draft) -> None:
