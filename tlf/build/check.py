@@ -65,8 +65,8 @@ def _unparsed(settings: object, place: str, is_sql: bool = False) -> Iterator[st
         for name, key in declared_keys(type(settings)).items():
             yield from _unparsed(getattr(settings, name), place + key.name, "Sql" in key.annotation)
     elif isinstance(settings, dict | list):
-        for name, item in settings.items() if isinstance(settings, dict) else enumerate(settings, 1):
-            yield from _unparsed(item, f"{place}.{name}", is_sql)
+        for entry, item in settings.items() if isinstance(settings, dict) else enumerate(settings, 1):
+            yield from _unparsed(item, f"{place}.{entry}", is_sql)
     elif is_sql and isinstance(settings, str) and settings:
         try:
             pl.sql_expr(settings.upper().replace("THIS.", "THIS_"))

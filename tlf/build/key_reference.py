@@ -45,7 +45,7 @@ class Key:
 @cache
 def declared_keys(model: Model) -> dict[str, Key]:
     """Each field that a user can set, as the source declares it."""
-    keys = {}
+    keys: dict[str, Key] = {}
     for owner in reversed(model.__mro__):
         body = _classes(owner.__module__).get(owner.__name__, []) if owner.__module__.startswith("tlf.") else []
         for statement, following in zip(body, [*body[1:], None], strict=False):
@@ -66,7 +66,7 @@ def _classes(module: str) -> dict[str, list[ast.stmt]]:
 
 
 def reference() -> str:
-    parts = {
+    parts: dict[str, dict[Model, str]] = {
         "The study": {Study: "study.toml"},
         "Datasets": {DatasetSettings: "Every dataset", **_by_name("datasets", "Dataset kind")},
         "Outputs": {Output: "Every output", **_by_name("analyses", "Analysis")},

@@ -36,10 +36,11 @@ def _layout(content: bytes) -> tuple[str, int, int]:
     """The separator, the number of lines above the header, and the number of columns."""
     top = content[:TOP_BYTES].decode(errors="ignore")
     stated = re.match(r'(?i)"?sep=(.)"?\n', top)
-    best = ((False, -1), (",", 0, 0))
+    best: tuple[tuple[int, int], tuple[str, int, int]] = ((0, -1), (",", 0, 0))
     for separator in stated[1] if stated else SEPARATORS:
         reader = csv.reader(io.StringIO(top), delimiter=separator, skipinitialspace=True)
-        rows, starts = [], [0]
+        rows: list[list[str]] = []
+        starts = [0]
         for row in islice(reader, grid.TOP_ROWS):
             rows.append([] if stated and not rows else row)
             starts.append(reader.line_num)
