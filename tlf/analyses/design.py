@@ -47,7 +47,7 @@ def _add_assumptions(results: Results, keys: Keys, nobody: Records, design: Desi
     basis = Basis(nobody, {}, "An assumption of the design")
     results.add(keys, basis, hr=design.hazard_ratio, alpha=alpha, ratio_text="{:g}:{:g}".format(*design.ratio))
     if design.subjects:
-        results.add(keys, basis, subjects=design.subjects)
+        results.add(keys, basis, planned_subjects=design.subjects)
     if design.power:
         results.add(keys, basis, wanted_power=design.power)
     if design.control_median:
