@@ -88,3 +88,20 @@ def times(workspace, code):
 def values(workspace, dataset, variable):
     frame = workspace.get(dataset, [variable]).sort(pl.col("USUBJID").cast(int), maintain_order=True)
     return frame[variable].to_list()
+
+
+def records(columns, *subjects):
+    """A domain from each subject's list of tuples. A whole number under a --DTC is a study day."""
+    names = columns.split()
+
+    def text(name, value):
+        return None if value is None else iso(value) if name.endswith("DTC") and isinstance(value, int) else str(value)
+
+    rows = [[str(n), *map(text, names, row)] for n, own in enumerate(subjects, 1) for row in own]
+    frame = pl.DataFrame(rows, dict.fromkeys(["USUBJID", *names], pl.String), orient="row")
+    dated = [name for name in names if name.endswith("DTC")]
+    return frame.with_row_index(f"{dated[0][:2]}SEQ", 1).cast(pl.String) if dated else frame
+
+
+def of(data, dataset, variable, where=None):
+    return data.get(dataset, [variable], where)[variable].to_list()
