@@ -1,6 +1,7 @@
 import csv
 import json
 
+import pyreadstat
 import pytest
 
 from tests.project import contents, tlf
@@ -71,6 +72,14 @@ def test_the_end_of_one_drug_is_not_the_end_of_the_study(one_arm):
     disposition = counts(one_arm, "t-14-1-1-1")
     assert disposition["Discontinued treatment", "Zorbamab"] == 1
     assert disposition["Still in the study", "Zorbamab"] == 2
+
+
+def test_a_variable_that_the_data_lacks_is_derived_with_its_standard_label(one_arm):
+    root = one_arm.parent
+    options = ("--out", root / "adam", "--dataset", "ADEX", "--format", "xpt")
+    assert tlf("derive", "--study", root / "study", "--data", root / "sdtm", *options) == 0
+    _, metadata = pyreadstat.read_xport(str(root / "adam/adex.xpt"), output_format="polars")
+    assert metadata.column_names_to_labels["EXADJ"] == "Reason for Dose Adjustment"
 
 
 def test_nothing_is_overwritten(tmp_path, capsys):

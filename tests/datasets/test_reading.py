@@ -54,6 +54,13 @@ def test_adam_dates_are_the_same_as_text_and_as_numbers(suffix):
     assert ours.frame["STARTDT"][0] == date(2014, 1, 2)
 
 
+@pytest.mark.parametrize("records", [1, "1", None])
+def test_the_count_of_records_may_be_text_or_null(tmp_path, records):
+    document = {"records": records, "columns": [{"name": "USUBJID"}], "rows": [["007"]]}
+    (tmp_path / "dm.json").write_text(json.dumps(document))
+    assert read_dataset(tmp_path / "dm.json").frame.rows() == [("007",)]
+
+
 def test_japanese_text_survives():
     document = json.loads(sample("japanese_ae.json").read_bytes())
     at = [column["name"] for column in document["columns"]].index("AETERM")
@@ -86,6 +93,7 @@ def test_a_truncated_file_is_refused_by_name(tmp_path, suffix, lost):
         ("ae.csv", b",".join(b"V%d" % n for n in range(10_001)), "over 10000 columns"),
         ("ae.csv.gz", gzip.compress(b"USUBJID\n1\n")[:-6], "cut short"),
         ("ae.json", b"[" * 200_000, "nested too deeply"),
+        ("ae.ndjson", b'{"records": 2, "columns": [{"name": "A"}]}\n["x"]\n', "declares 2 records and has 1"),
         ("ae.xpt", b"USUBJID\n1\n", "not a SAS transport file"),
         ("ae.xlsx", b"USUBJID\n1\n", "not a readable workbook"),
     ],

@@ -115,3 +115,9 @@ def test_a_later_format_is_refused(tmp_path):
 def test_a_file_saved_by_notepad_reads_the_same(tmp_path, encoding):
     (tmp_path / "study.toml").write_bytes(f'sponsor = "Société"{TWO_ARMS}'.replace("\n", "\r\n").encode(encoding))
     assert load_study(tmp_path).sponsor == "Société"
+
+
+def test_a_file_in_two_encodings_is_refused(tmp_path):
+    (tmp_path / "study.toml").write_bytes("# é\n".encode("cp1252") + f'sponsor = "Société"{TWO_ARMS}'.encode())
+    with pytest.raises(DefinitionError, match="Save it as UTF-8"):
+        load_study(tmp_path)

@@ -11,6 +11,7 @@ from tlf.datasets import Dataset
 from tlf.datasets.writing import write_dataset
 from tlf.errors import MissingData, UsageError, suggest
 from tlf.sdtm.labels import standard_label
+from tlf.sdtm.standard import DOMAINS
 from tlf.study.definition import Study
 
 _FROM_ADSL = ("STUDYID", "TRT01P", "TRT01PN", "TRT01A", "TRT01AN", "TRTSDT", "TRTEDT")
@@ -70,4 +71,5 @@ def write_simulated(study: Study, out: Path, format: str, subjects: int | None, 
 
 
 def _label(workspace: Workspace, dataset: str, variable: str) -> str | None:
-    return workspace.describe(dataset, variable).label or standard_label(variable, "DM")
+    domain = variable[:2] if variable[:2] in DOMAINS else "DM"
+    return workspace.describe(dataset, variable).label or standard_label(variable, domain)

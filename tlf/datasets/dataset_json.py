@@ -17,7 +17,7 @@ NUMBERS = ("integer", "float", "double", "decimal")
 def read_json(path: Path, encoding: str | None) -> Dataset:
     metadata, rows = _parsed(read_text(path, encoding).decode().strip(), path)
     columns = metadata["columns"]
-    if metadata.get("records", len(rows)) != len(rows):
+    if metadata.get("records") not in (None, len(rows), str(len(rows))):
         raise DataError(f"{path}: declares {metadata['records']} records and has {len(rows)}. It may be cut short.")
     if wrong := [n for n, row in enumerate(rows, 1) if not isinstance(row, list) or len(row) != len(columns)]:
         raise DataError(f"{path}: record {examples(wrong)} is not a list of {len(columns)} values.")

@@ -1,6 +1,7 @@
 """TOML files as one tree: includes resolved, and each key still knowing the file that it came from."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
@@ -121,12 +122,14 @@ def _decode(path: Path) -> str:
     """The text of a file in any encoding that Notepad offers."""
     raw = path.read_bytes()
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ["utf-16"] if wide else ["utf-8-sig", "cp1252"]:
+    # Windows-1252 would garble a file that is partly UTF-8.
+    narrow = ["utf-8-sig"] if re.search(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}", raw) else ["utf-8-sig", "cp1252"]
+    for encoding in ["utf-16"] if wide else narrow:
         try:
             return raw.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
         except UnicodeDecodeError:
             continue
-    raise DefinitionError(f"{shown(path)}: the text is not in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    raise DefinitionError(f"{shown(path)}: the text is not all UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
 def _marked(value: Any, file: Path) -> Any:
