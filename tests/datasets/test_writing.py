@@ -8,6 +8,7 @@ from polars.testing import assert_frame_equal
 
 from tlf.datasets import read_dataset
 from tlf.datasets.writing import write_dataset
+from tlf.errors import DataError
 
 FRAME = pl.DataFrame(
     {
@@ -51,3 +52,18 @@ def test_a_transport_file_carries_the_fixed_time(tmp_path, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
     write_dataset(FRAME, tmp_path / "adlb.xpt", name="ADLB")
     assert (tmp_path / "adlb.xpt").read_bytes().count(b"02JAN70:00:00:00") == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "label", "message"),
+    [
+        ("AETERMLONG", "x", "", "the name AETERMLONG"),
+        ("AETERM", "x", "é" * 21, "the label of AETERM has 42 bytes"),
+        ("AETERM", "é" * 101, "", "AETERM .*202 bytes"),
+    ],
+    ids=["name", "label", "value"],
+)
+def test_what_does_not_fit_a_transport_file_is_refused_by_name(tmp_path, name, value, label, message):
+    with pytest.raises(DataError, match=message):
+        write_dataset(pl.DataFrame({name: [value]}), tmp_path / "adae.xpt", name="ADAE", labels={name: label})
+    assert not list(tmp_path.iterdir())
