@@ -189,6 +189,9 @@ def test_the_subjects_that_explain_names_give_the_printed_count(name):
         source = data.at(data.study.looks[output.cutoff]) if output.cutoff else data
         for number in dice.sample(counts, min(3, len(counts))):
             told = explain_number(source, number)
+            if told.method == "An assumption of the design":
+                assert not len(told.selection.subjects)
+                continue
             count = len(told.selection.records) if told.method == "Number of records" else len(told.selection.subjects)
             assert str(count) == number.text, (output.id, number.row, number.column, told.method)
             checked += 1
