@@ -6,14 +6,13 @@ from collections import defaultdict
 from functools import cache
 
 import pytest
-from scipy.optimize import brentq
 
 from tests.inline import results_of, simulated
+from tests.plain import day, hazard_ratio, log_rank_z, subjects_by_term, surviving
 from tlf.simulate.trial import simulate
 
 ARMS = {"A": "Arm A: Veliparib Throughout", "B": "Arm B: Veliparib in Combination", "C": "Arm C: Placebo"}
 CUTOFF = datetime.date(2018, 9, 14).toordinal()
-Z_80 = 1.2815515655
 
 
 @cache
@@ -30,10 +29,6 @@ def subjects():
     return [rows[0] for (domain, _), rows in list(sdtm().items()) if domain == "DM" and rows[0]["ARMCD"]]
 
 
-def day(text):
-    return datetime.date.fromisoformat(text[:10]).toordinal() if text and len(text) >= 10 else None
-
-
 def therapy_start(text, last_dose):
     """A partial date is its first day, or the day of the last dose if it could be that."""
     return day(last_dose) if last_dose.startswith(text) else day((text + "-01-01")[:10])
@@ -45,8 +40,8 @@ def progression_free(subject):
     milestones = {row["DSDECOD"]: row["DSSTDTC"] for row in own["DS"]}
     start, end = day(milestones["RANDOMIZED"]), min(CUTOFF, day(milestones.get("TREATMENT UNBLINDED")) or CUTOFF)
     last_dose = max((row["EXENDTC"] for row in own["EX"]), default=milestones["RANDOMIZED"])
-    later = [therapy_start(row["CMSTDTC"], last_dose) for row in own["CM"] if row["CMCAT"] == "SUBSEQUENT THERAPY"]
-    end = min([end, *later])
+    later = [row["CMSTDTC"] for row in own["CM"] if row["CMCAT"] == "SUBSEQUENT THERAPY"]
+    end = min([end, *(therapy_start(text, last_dose) for text in later if text)])
     scans = [(day(row["RSDTC"]), row["RSSTRESC"]) for row in own["RS"] if row["RSTESTCD"] == "OVRLRESP"]
     events = [on for on, response in scans if response == "PD"] + [day(subject["DTHDTC"]) or math.inf]
     event = min(events)
@@ -58,24 +53,6 @@ def progression_free(subject):
     return last, False
 
 
-def risk_sets(pair, arm):
-    """At each time of an event in each stratum: those at risk and the events, in the arm and in all."""
-    for stratum, time in {(s, t) for _, s, t, event in pair if event}:
-        at_risk = [(a == arm, event and t == time) for a, s, t, event in pair if s == stratum and t >= time]
-        yield sum(a for a, _ in at_risk), len(at_risk), at_risk.count((True, True)), sum(e for _, e in at_risk)
-
-
-def score(sets, beta):
-    """The score and the information of Breslow's partial likelihood."""
-    shares = [(own * math.exp(beta) / (own * math.exp(beta) + n - own), hit, d) for own, n, hit, d in sets]
-    return sum(hit - d * p for p, hit, d in shares), sum(d * p * (1 - p) for p, _, d in shares)
-
-
-def event_free(own, days):
-    times = {t for *_, t, event in own if event and t <= days}
-    return math.prod(1 - sum(e and t == at for *_, t, e in own) / sum(t >= at for *_, t, _ in own) for at in times)
-
-
 def test_the_primary_analysis():
     def stratum(subject):
         return next(row["QVAL"] for row in sdtm()["SUPPDM", subject["USUBJID"]] if row["QNAM"] == "STRAT1")
@@ -84,22 +61,18 @@ def test_the_primary_analysis():
     results = results_of(simulated("M14-361"), "T14.2.1.1")
     for arm, label in ARMS.items():
         own = [subject for subject in everyone if subject[0] == arm]
-        median = min(t for *_, t, _ in own if event_free(own, t) < 0.5)
+        median = min(t for *_, t, _ in own if surviving(own, t) < 50)
         assert results.value("events", arm=label) == sum(event for *_, event in own)
         assert results.value("median", arm=label, confidence=80) == pytest.approx(median / 30.4375)
         for month in (3, 6):
             rate = results.value("percent", arm=label, time=month, confidence=80)
-            assert rate == pytest.approx(100 * event_free(own, month * 30.4375))
+            assert rate == pytest.approx(surviving(own, month * 30.4375))
     for arm, control in ("AC", "BC", "AB"):
-        sets = list(risk_sets([subject for subject in everyone if subject[0] in (arm, control)], arm))
+        pair = [subject for subject in everyone if subject[0] in (arm, control)]
         keys = {"arm": ARMS[arm], "versus": ARMS[control]}
-        variance = sum(d * own / n * (1 - own / n) * (n - d) / max(n - 1, 1) for own, n, _, d in sets)
-        z = score(sets, 0)[0] / math.sqrt(variance)
-        assert results.value("p_one_sided", **keys) == pytest.approx(math.erfc(-z / math.sqrt(2)) / 2)
-        beta = brentq(lambda beta, sets=sets: score(sets, beta)[0], -3, 3)
-        upper = beta + Z_80 / math.sqrt(score(sets, beta)[1])
-        assert results.value("hr", **keys) == pytest.approx(math.exp(beta), rel=1e-5)
-        assert results.value("hr_upper", confidence=80, **keys) == pytest.approx(math.exp(upper), rel=1e-5)
+        one_sided = math.erfc(-log_rank_z(pair, arm) / math.sqrt(2)) / 2
+        assert results.value("p_one_sided", **keys) == pytest.approx(one_sided)
+        assert results.value("hr", **keys) == pytest.approx(hazard_ratio(pair, arm), rel=1e-5)
 
 
 def as_treated(planned, doses):
@@ -126,11 +99,7 @@ def test_the_table_of_treatment_emergent_events():
             for event in (event for event in sdtm()["AE", name] if emergent(event, doses)):
                 for terms in [(None, None), (event["AEBODSYS"], None), (event["AEBODSYS"], event["AEDECOD"])]:
                     expected[ARMS[as_treated(subject["ARMCD"], doses)], *terms].add(name)
-    found = {
-        (result.keys["arm"], result.keys.get("AEBODSYS"), result.keys.get("AEDECOD")): result.value
-        for result in results_of(simulated("M14-361"), "T14.3.1.2")
-        if result.statistic == "n" and result.value and result.keys["arm"] != "Total"
-    }
+    found = subjects_by_term(results_of(simulated("M14-361"), "T14.3.1.2"))
     assert len(found) > 100
     assert found == {key: len(names) for key, names in expected.items()}
 

@@ -3,24 +3,12 @@
 import polars as pl
 import pytest
 
-from tests.courses import domains, iso, times
+from tests.courses import domains, iso, records, times
 from tests.inline import enrolled, printed, results_of, table_of, workspace_of
 
 A, BLINDED = "Arm A: Veliparib Throughout", "DRUG = 'VELIPARIB/PLACEBO'"
 UNITS = {"CARBOPLATIN": "mg/mL/min", "ETOPOSIDE": "mg/m2"}
 DOSES = {"VELIPARIB": 240, "PLACEBO": 0, "CARBOPLATIN": 5, "ETOPOSIDE": 100}
-
-
-def records(columns, *subjects):
-    """A domain from each subject's list of tuples. A whole number under a --DTC is a study day."""
-    names = columns.split()
-
-    def text(name, value):
-        return None if value is None else iso(value) if name.endswith("DTC") and isinstance(value, int) else str(value)
-
-    rows = [[str(n), *map(text, names, row)] for n, own in enumerate(subjects, 1) for row in own]
-    frame = pl.DataFrame(rows, dict.fromkeys(["USUBJID", *names], pl.String), orient="row")
-    return frame.with_row_index(f"{names[0][:2]}SEQ", 1).cast(pl.String)
 
 
 def dose(drug, cycle, first, last, amount=None, epoch="COMBINATION", frequency=None, unit=None, matches=None):
