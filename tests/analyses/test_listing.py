@@ -1,4 +1,7 @@
+import pytest
+
 from tests.inline import enrolled, small_study, table_of
+from tlf.errors import DefinitionError
 
 EVENTS = "USUBJID,AESEQ,AETERM,AESTDTC\n1,1,b\x07,2020-01-09\n1,2,{{7*7}},2019-12-31\n2,1,c,2020-01"
 
@@ -52,3 +55,24 @@ def test_numbers_have_the_decimals_of_their_column_or_else_of_their_variable(tmp
         "0.6667",
         "0.33",
     )
+
+
+def test_a_look_up_file_is_listed_without_arm_or_subject(tmp_path):
+    output = """
+    [[output]]
+    id = "L1"
+    title = "Terms"
+    shell = "listing"
+    population = "safety"
+    subject = ""
+    dataset = "MEDDRA_QUERIES"
+    where = "TERM <> 'Burn'"
+    order = ["TERM"]
+    columns = ["TERM"]
+    """
+    terms = "QUERY,TERM\nSkin,Rash\nSkin,Burn\nSkin,Itch"
+    table = table_of(small_study(tmp_path, output, **enrolled("AB"), MEDDRA_QUERIES=terms))
+    assert [row.cells for row in table.rows] == [("Itch",), ("Rash",)]
+    of_subjects = output.replace("MEDDRA_QUERIES", "AE").replace("TERM", "AETERM")
+    with pytest.raises(DefinitionError, match="AE has subjects"):
+        table_of(small_study(tmp_path, of_subjects, **enrolled("AB"), AE=EVENTS))

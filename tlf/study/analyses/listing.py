@@ -64,7 +64,7 @@ class Settings(Output):
     columns: list[ListingColumn] = Field(min_length=1)
     """The columns after the arm and the subject."""
     subject: str = "USUBJID"
-    """The subject's column, written as a column's `show`."""
+    """The subject's column, written as a column's `show`. `""` lists a look-up file, without arm or subject."""
     subject_label: str = "Subject"
     """Its heading."""
     first: list[ListingColumn] = []
@@ -74,5 +74,7 @@ class Settings(Output):
 
     def all_columns(self, arms: bool) -> list[ListingColumn]:
         first = [column.model_copy(update={"key": True}) for column in self.first]
+        if not self.subject:
+            return [*first, *self.columns]
         arm = [ListingColumn(show="{arm}", label="Arm", key=True)] if arms else []
         return [*first, *arm, ListingColumn(show=self.subject, label=self.subject_label, key=True), *self.columns]
