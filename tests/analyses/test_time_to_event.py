@@ -128,7 +128,7 @@ def test_what_cannot_be_estimated_says_why(tmp_path, arms, reason):
 
 def test_pooled_arms_give_no_comparison(tmp_path):
     table = table_of(trial(tmp_path, "AABB", TABLE + "arms = []\noverall_test = true", times="1 2 3 4"))
-    assert cells(table)["Subjects analysed"] == ["4"]
+    assert cells(table)["Subjects analyzed"] == ["4"]
     assert "hazard" not in " ".join([*cells(table), *table.footnotes]).lower()
 
 
@@ -180,6 +180,6 @@ def test_restricted_means_equal_those_of_r(tmp_path, variance, errors, differenc
 def test_a_landmark_keeps_those_still_at_risk_and_restarts_the_clock(tmp_path):
     rows = cells(table_of(trial(tmp_path, "AAAAAB", TABLE + "landmark = 10", times="9+ 10 11 14 30 12+")))
     assert rows["Left out: event or censored by the landmark"] == ["2", "0"]
-    assert rows["Subjects analysed"] == ["3", "1"]
+    assert rows["Subjects analyzed"] == ["3", "1"]
     assert rows["Min, max"] == ["1.0, 20.0", "2.0+, 2.0+"]
     assert rows["Median (95% CI)"][0].startswith("4.0")

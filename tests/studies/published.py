@@ -124,7 +124,7 @@ def dermatologic_events(row, column, statistic):
         return "T14.2.3.1", "Test of all arms", "", "chisq"
     median = "Time to First Dermatologic Event (days) | Median (95% CI)"
     row, statistic = {
-        "n": ("Subjects analysed", "subjects"),
+        "n": ("Subjects analyzed", "subjects"),
         "events": ("Subjects with an event, n (%)", "events"),
         "median": (median, "median"),
         "median_ci95_low_loglog": (median, "median_lower"),

@@ -40,6 +40,7 @@ from tlf.study.definition import TOTAL
 
 _QUANTILES = {"q1": 0.25, "median": 0.5, "q3": 0.75}
 _SAME = 1e-12
+_LEAP = "the curve and its limits pass the percentile in one step"
 _NOBODY = "an arm has no subjects"
 
 
@@ -97,7 +98,8 @@ def _describe(
     for fitted, method, name, share, lack in wanted:
         for level in levels:
             values = limits(name, fitted.quantile(share, level / 100))
-            reason = lack if curve.subjects else _NOBODY
+            leaps = values[name] is not None and values[f"{name}_lower"] is None
+            reason = _LEAP if leaps else lack if curve.subjects else _NOBODY
             results.add({**keys, "confidence": level}, method, decimals=None, reason=reason, **values)
     return curve
 

@@ -44,7 +44,7 @@ class Output(Model):
 
     id: str
     """`T`, `L` or `F` and a number, as in ICH E3: `T14.2.1.1`."""
-    title: str
+    title: str = Field(min_length=1)
     """The title under the number."""
     sap: list[str] = []
     """The sections of the plan that ask for it."""

@@ -32,13 +32,13 @@ def test_ratios_lie_on_a_logarithmic_axis_and_arrows_mark_clipped_limits(tmp_pat
     pair = {"subgroup": 1, "arm": "Active", "versus": "Control", "confidence": 95}
     assert results.value("hr_lower", category="1", **pair) < 0.5 < results.value("hr_lower", category="0", **pair)
     assert markers(drawing, "<") == pytest.approx([drawing.centre("0.5")], abs=0.01)
-    assert drawing.centre("Favours Active") < one < drawing.centre("Favours Control")
+    assert drawing.centre("Favors Active") < one < drawing.centre("Favors Control")
     assert drawing.faults() == []
 
 
 def test_a_higher_odds_ratio_favours_the_arm(tmp_path):
     drawing = drawing_of(many(tmp_path, 1))
-    assert drawing.centre("Favours Control") < drawing.centre("Favours Active")
+    assert drawing.centre("Favors Control") < drawing.centre("Favors Active")
 
 
 @pytest.mark.parametrize(("groups", "arms", "size"), [(16, "AB", (6.5, 6.5)), (3, "ABC", (9, 4.4))])
