@@ -121,3 +121,11 @@ def test_a_file_in_two_encodings_is_refused(tmp_path):
     (tmp_path / "study.toml").write_bytes("# é\n".encode("cp1252") + f'sponsor = "Société"{TWO_ARMS}'.encode())
     with pytest.raises(DefinitionError, match="Save it as UTF-8"):
         load_study(tmp_path)
+
+
+def test_two_families_of_one_name_are_refused_but_members_can_be_restated(tmp_path_factory):
+    family = '[datasets.ADSL.variables."OVER${item}"]\neach = [65]\nflag = "AGE > ${item}"\n'
+    with pytest.raises(DefinitionError, match=r"b\.toml.*a\.toml has a family of this name too"):
+        study(tmp_path_factory.mktemp("two"), a=family, b=family.replace("65", "75"))
+    restated = study(tmp_path_factory.mktemp("one"), a=family, b=family.splitlines()[0] + "\neach = [75]")
+    assert [name for name in restated.datasets["ADSL"].variables if name.startswith("OVER")] == ["OVER75"]

@@ -55,11 +55,22 @@ def merge(base: Keys, over: Keys) -> Keys:
     for key, value in over.items():
         below = merged.get(key)
         if isinstance(below, Keys) and isinstance(value, Keys):
+            _refuse_two_families(key, below, value)
             value = merge(below, value)
         elif key in ("output", "omit") and isinstance(below, list) and isinstance(value, list):
             value = below + value
         merged.put(key, value, over.file_of(key))
     return merged
+
+
+def _refuse_two_families(key: str, first: Keys, second: Keys) -> None:
+    """Files of one folder that both declare a family rarely mean one family, and the first would lose its members."""
+    rivals = "${" in key and "each" in first and second.get("each", first["each"]) != first["each"]
+    if rivals and len(second) > 1 and first.file_of("each").parent == second.file.parent:
+        raise DefinitionError(
+            f'{shown(second.file)}, "{key}": {shown(first.file)} has a family of this name too. '
+            "Name another parameter in one of them, or state `each` alone to change that family's members."
+        )
 
 
 def read_tree(paths: Iterable[Path]) -> Keys:
