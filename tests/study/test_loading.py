@@ -129,3 +129,8 @@ def test_two_families_of_one_name_are_refused_but_members_can_be_restated(tmp_pa
         study(tmp_path_factory.mktemp("two"), a=family, b=family.replace("65", "75"))
     restated = study(tmp_path_factory.mktemp("one"), a=family, b=family.splitlines()[0] + "\neach = [75]")
     assert [name for name in restated.datasets["ADSL"].variables if name.startswith("OVER")] == ["OVER75"]
+
+
+def test_the_study_wins_over_a_standard_file_that_only_a_later_file_includes(tmp_path):
+    loaded = study(tmp_path, "parameters.least_subjects = 3", late='include = ["standard/outputs/vital_signs.toml"]')
+    assert next(output.least for output in loaded.outputs if output.id == "T14.3.5.1") == 3

@@ -3,7 +3,8 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -74,17 +75,17 @@ def _refuse_two_families(key: str, first: Keys, second: Keys) -> None:
 
 
 def read_tree(paths: Iterable[Path]) -> Keys:
-    """The files and all that they include. A file is read once, and wins over what it includes."""
+    """The files and all that they include, each read once.
+
+    A file wins over what it includes, and any file of the study over a standard one, whoever included that.
+    """
     seen: set[Path] = set()
-    first, *others = paths
-    tree = _read_with_includes(first, (), seen)
-    for path in others:
-        if path.resolve() not in seen:
-            tree = merge(tree, _read_with_includes(path, (), seen))
-    return tree
+    files = [own for path in paths if path.resolve() not in seen for own in _read_with_includes(path, (), seen)]
+    standard = (built_in_folder() / "standard").resolve()
+    return reduce(merge, sorted(files, key=lambda own: not own.file.resolve().is_relative_to(standard)))
 
 
-def _read_with_includes(path: Path, through: Sequence[Path], seen: set[Path]) -> Keys:
+def _read_with_includes(path: Path, through: Sequence[Path], seen: set[Path]) -> Iterator[Keys]:
     seen.add(path.resolve())
     if len(seen) > MOST_INCLUDES or len(through) > 50:
         raise DefinitionError(f"{shown(path)}: includes go over {MOST_INCLUDES} files or 50 deep.")
@@ -93,15 +94,14 @@ def _read_with_includes(path: Path, through: Sequence[Path], seen: set[Path]) ->
     if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
         raise DefinitionError(f'{shown(path)}: `include` must be a list of files, such as ["standard/core.toml"].')
     chain = [*through, path.resolve()]
-    tree = Keys(path)
     for name in names:
         included = _find_include(name, path)
         if included.resolve() in chain:
             circle = " → ".join(link.name for link in [*chain, included])
             raise DefinitionError(f"{shown(path)}: `include` goes in a circle: {circle}.")
         if included.resolve() not in seen:
-            tree = merge(tree, _read_with_includes(included, chain, seen))
-    return merge(tree, own.without("include"))
+            yield from _read_with_includes(included, chain, seen)
+    yield own.without("include")
 
 
 def _find_include(name: str, including: Path) -> Path:
