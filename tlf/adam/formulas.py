@@ -63,6 +63,9 @@ def _in_si(findings: Findings, code: str) -> pl.Expr:
 def _of_a_day(findings: Findings, results: pl.DataFrame, parameter: Parameter) -> pl.DataFrame:
     day = ["USUBJID", "ADT", "VISIT", "_preferred"]
     records = results.filter(pl.col("PARAMCD") == parameter.of)
+    if findings.settings.by and findings.settings.same_day == "worst":
+        series = [*day, *findings.settings.by]
+        records = records.filter(last_of(records, pl.lit(True), series, [findings.badness(), *IN_TIME]))
     if parameter.take == "mean":
         mean = without_noise(pl.col("AVAL").mean().over(day))
         records = records.with_columns(AVAL=mean, AVALC=pl.lit(None, pl.String), AVALQ=pl.lit(None, pl.String))
