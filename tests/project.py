@@ -2,9 +2,8 @@
 
 import json
 
-from tlf.cli.main import run
-
 from tests.inline import enrolled
+from tlf.cli.main import run
 
 STUDY = """
 format = 1

@@ -75,5 +75,5 @@ def test_groups_take_terms_from_the_study_and_from_the_look_up(tmp_path):
     queries = "QUERY,TERM,SCOPE\nSkin,rash,BROAD\nSkin,Blister,NARROW"
     workspace = small_study(tmp_path, groups, **SUBJECT, AE=event("2020"), meddra_queries=queries)
     assert workspace.get("ADAE", ["OWNFL", "BROADFL", "NARROWFL"]).row(0)[2:] == ("Y", "Y", "N")
-    with pytest.raises(MissingData, match="has no QUERY 'Skins'. Did you mean Skin"):
+    with pytest.raises(MissingData, match=r"has no QUERY 'Skins'\. Did you mean Skin"):
         workspace.get("ADAE", ["LOSTFL"])

@@ -6,7 +6,10 @@ from tlf.errors import UsageError
 
 OUTPUTS = """
 [[output]]
-each = [{ id = "T14.1", sets = ["open"] }, { id = "L14.1", sets = [] }, { id = "T14.10", sets = [] }, { id = "T14.2.1", sets = [] }]
+each = [
+  { id = "T14.1", sets = ["open"] }, { id = "L14.1", sets = [] },
+  { id = "T14.10", sets = [] }, { id = "T14.2.1", sets = [] },
+]
 id = "${id}"
 sets = "${sets}"
 title = "T"

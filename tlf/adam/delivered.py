@@ -1,4 +1,4 @@
-"""Ready-made ADaM in place of a derived dataset. What the file has is taken as it is; the study's rules add the rest."""
+"""Ready-made ADaM in place of a derived dataset. The file's variables win, and the study's rules add the rest."""
 
 import polars as pl
 
