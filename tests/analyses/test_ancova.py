@@ -45,6 +45,16 @@ def test_anova_of_two_arms_is_the_pooled_t_test_at_each_level(tmp_path):
         assert upper == pytest.approx(3 + t * math.sqrt(4 / 3), abs=1e-3)
 
 
+@pytest.mark.parametrize(("side", "sign"), [("lower", 1), ("higher", -1)])
+@pytest.mark.parametrize("layout", ["arms", "compact"])
+def test_a_one_sided_p_value_is_small_on_the_side_that_is_named(tmp_path, side, sign, layout):
+    workspace = study(tmp_path, f'covariates = []\none_sided = "{side}"\nlayout = "{layout}"\noverall_test = true')
+    # t² = 1.5. With 4 degrees of freedom the distribution function is 1/2 + x (3 − x²) / 4, where x² = t² / (4 + t²).
+    x = math.sqrt(1.5 / 5.5)
+    shown = [text for (*_, statistic), text in printed(table_of(workspace)).items() if statistic == "p_one_sided"]
+    assert shown == [f"{0.5 + sign * x * (3 - x**2) / 4:.4f}"]
+
+
 def test_least_squares_means_are_at_the_mean_baseline(tmp_path):
     # The slope within arms is (5 + 2) / (2 + 2); the baselines average 2 and 3.
     results = results_of(study(tmp_path, ""))

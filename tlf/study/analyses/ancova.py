@@ -27,6 +27,8 @@ class Settings(Estimating):
     """The continuous terms. `[]` gives an analysis of variance."""
     fit: Literal["pairs", "all"] = "pairs"
     """With over two arms: a model for each comparison on its two arms, or one model of all arms."""
+    one_sided: Literal["lower", "higher"] | None = None
+    """Adds to each comparison the one-sided p-value for a lower, or a higher, response than the comparator's."""
     overall_test: bool = False
     """Adds the type III test of treatment in the model of all arms."""
     dose: str | None = None
