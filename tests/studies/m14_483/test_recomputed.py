@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from functools import cache
 
 import numpy as np
@@ -10,6 +10,7 @@ import pytest
 from scipy.optimize import minimize
 
 from tests.inline import results_of, simulated
+from tests.plain import day, log_rank_z, subjects_by_term, surviving
 from tlf.simulate.trial import simulate
 
 ARMS = {"A": "ABT-414 + Temozolomide", "B": "ABT-414", "C": "Lomustine or Temozolomide"}
@@ -22,10 +23,6 @@ def sdtm():
 
 def rows(domain):
     return sdtm()[domain].iter_rows(named=True)
-
-
-def day(text):
-    return datetime.date.fromisoformat(text[:10]).toordinal() if text and len(text) >= 10 else None
 
 
 def doses():
@@ -56,17 +53,7 @@ def survival():
     ]
 
 
-def log_rank_z(subjects, arm):
-    excess = variance = 0
-    for (stratum, time), deaths in Counter((s, t) for _, s, t, died in subjects if died).items():
-        at_risk = [(a, died and t == time) for a, s, t, died in subjects if s == stratum and t >= time]
-        size, share = len(at_risk), sum(a == arm for a, _ in at_risk) / len(at_risk)
-        excess += at_risk.count((arm, True)) - deaths * share
-        variance += deaths * share * (1 - share) * (size - deaths) / max(size - 1, 1)
-    return excess / math.sqrt(variance)
-
-
-def hazard_ratio(subjects, arm):
+def adjusted_hazard_ratio(subjects, arm):
     """Breslow's partial likelihood, with the stratification factors as covariates."""
     terms = [
         [a == arm, s[0] == "OTHER", s[0] == "NORTH AMERICA", s[1] == "0", s[2] == "<16 WEEKS"] for a, s, *_ in subjects
@@ -80,13 +67,6 @@ def hazard_ratio(subjects, arm):
     return math.exp(minimize(deviance, np.zeros(5)).x[0])
 
 
-def surviving(subjects, days):
-    share = 1
-    for time, deaths in Counter(t for *_, t, died in subjects if died and t <= days).items():
-        share *= 1 - deaths / sum(t >= time for *_, t, _ in subjects)
-    return 100 * share
-
-
 def test_the_primary_analysis():
     subjects, results = survival(), results_of(simulated("M14-483"), "T14.2.1.1")
     for arm, label in ARMS.items():
@@ -97,7 +77,7 @@ def test_the_primary_analysis():
         pair, keys = [s for s in subjects if s[0] in (arm, "C")], {"arm": ARMS[arm], "versus": ARMS["C"]}
         one_sided = math.erfc(-log_rank_z(pair, arm) / math.sqrt(2)) / 2
         assert results.value("p_one_sided", **keys) == pytest.approx(one_sided)
-        assert results.value("hr", **keys) == pytest.approx(hazard_ratio(pair, arm), rel=1e-4)
+        assert results.value("hr", **keys) == pytest.approx(adjusted_hazard_ratio(pair, arm), rel=1e-4)
 
 
 def as_treated(planned, drugs):
@@ -124,10 +104,6 @@ def test_the_table_of_treatment_emergent_events():
             arm = ARMS[as_treated(planned[subject], {dose["EXTRT"] for dose in own})]
             for terms in [(None, None), (event["AEBODSYS"], None), (event["AEBODSYS"], event["AEDECOD"])]:
                 expected[arm, *terms].add(subject)
-    found = {
-        (result.keys["arm"], result.keys.get("AEBODSYS"), result.keys.get("AEDECOD")): result.value
-        for result in results_of(simulated("M14-483"), "T14.3.1.2")
-        if result.statistic == "n" and result.value and result.keys["arm"] != "Total"
-    }
+    found = subjects_by_term(results_of(simulated("M14-483"), "T14.3.1.2"))
     assert len(found) > 100
     assert found == {key: len(subjects) for key, subjects in expected.items()}

@@ -3,24 +3,11 @@
 import polars as pl
 import pytest
 
-from tests.courses import iso
+from tests.courses import iso, of, records
 from tests.inline import csv, enrolled, printed, results_of, table_of, workspace_of
 from tlf.analyses.results import Results
 
 READER = "INDEPENDENT ASSESSOR"
-
-
-def records(columns, *subjects):
-    """A domain from each subject's list of tuples. A whole number under a --DTC is a study day."""
-    names = columns.split()
-
-    def text(name, value):
-        return None if value is None else iso(value) if name.endswith("DTC") and isinstance(value, int) else str(value)
-
-    rows = [[str(n), *map(text, names, row)] for n, own in enumerate(subjects, 1) for row in own]
-    frame = pl.DataFrame(rows, dict.fromkeys(["USUBJID", *names], pl.String), orient="row")
-    dated = [name for name in names if name.endswith("DTC")]
-    return frame.with_row_index(f"{dated[0][:2]}SEQ", 1).cast(pl.String) if dated else frame
 
 
 def trial(arms, first=1, last=20, **domains):
@@ -38,10 +25,6 @@ def dosing(*subjects):
         return drug, f"CYCLE {cycle} DAY {day}", on, on, dose, unit or ("mg/kg" if drug == "ABT-414" else "mg/m2")
 
     return records("EXTRT VISIT EXSTDTC EXENDTC EXDOSE EXDOSU", *([record(*dose) for dose in own] for own in subjects))
-
-
-def of(data, dataset, variable, where=None):
-    return data.get(dataset, [variable], where)[variable].to_list()
 
 
 def counts(results: Results, arm):
