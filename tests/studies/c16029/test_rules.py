@@ -232,3 +232,9 @@ def test_qtc_has_the_plans_exponent_and_classes():
 
 def test_the_design_needs_the_plans_81_events():
     assert cells(table_of(simulated("C16029"), "T14.2.9.1"))["Events needed (for a power of)"][0] == "81 (80.0%)"
+
+
+def test_only_a_stratified_table_names_the_factors_and_does_so_once():
+    notes = [" ".join(table_of(simulated("C16029"), each).footnotes) for each in ("T14.2.1.1", "T14.2.1.3")]
+    assert [text.count("Prior lines of therapy") for text in notes] == [0, 1]
+    assert "a stratified Cox model with treatment as its only term, with" in notes[1]
