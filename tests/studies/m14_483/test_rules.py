@@ -119,6 +119,17 @@ def test_measurable_disease_needs_two_diameters_of_10_mm_in_one_lesion():
     assert of(trial("AAA", TR=sizes), "ADSL", "MEASFL") == ["Y", "N", "N"]
 
 
+def test_the_baseline_scan_is_up_to_randomization_and_failing_that_up_to_the_first_dose():
+    def scan(size, day, unit="mm"):
+        return [("T1", test, size, unit, READER, day) for test in ("LDIAM", "LPERP")]
+
+    scans = [scan(9, 1) + scan(12, 3), scan(12, 1) + scan(9, 3), scan(12, 3), scan(12, 4)]
+    scans += [scan(1, 1, "cm"), scan(0.9, 1, "cm"), scan(12, 1, "px")]
+    data = trial("A" * 7, first=3, TR=records("TRLNKID TRTESTCD TRSTRESN TRSTRESU TREVAL TRDTC", *scans))
+    assert "".join(of(data, "ADSL", "MEASFL")) == "NYYNYNN"
+    assert of(data, "ADSL", "LARGEST") == [9, 12, 12, None, 10, 9, None]
+
+
 def test_steroid_reductions_are_shares_of_the_time_on_study_drug():
     """Study drug is taken for 20 days, after a baseline dose of 4 mg."""
     courses = [
