@@ -93,7 +93,9 @@ def test_a_dose_of_unknown_size_gives_no_total():
     data = trial(*(own + chemotherapy(1, 3) for own in placebo), in_mg)
     assert of(data, "ADDOSE", "DOSINT", BLINDED) == [75, None, 100]
     assert of(data, "ADDOSE", "DOSINT", "DRUG = 'CARBOPLATIN'") == [100, 100, None]
-    assert any("unknown size" in warning for warning in data.log.warnings)
+    assert any("unknown size" in warning and "NOMDOSE" in warning for warning in data.log.warnings)
+    unknown = [n for row, n in counted(data, "T14.1.4.5").items() if row.endswith("unknown size")]
+    assert unknown == [1, 1, 0]
 
 
 def test_a_day_with_two_records_counts_once():
