@@ -195,6 +195,20 @@ def test_a_missing_change_counts_as_a_deterioration():
     assert of(data, "CHANGES1", "CLASS", "AVISIT = 'Week 8'") == ["Improved", "Stable", *["Deteriorated"] * 3]
 
 
+def test_an_event_from_before_the_first_dose_is_emergent_once_it_worsens_or_recurs():
+    before = (3, -9, 4)
+    courses = [
+        [before, (2, 5, 8), (1, 8, 12)],
+        [before, (4, 5, 8), (2, 9, 12)],
+        [before, (1, 5, 8), (2, 9, 12)],
+        [before, (2, 6, 8)],
+        [(3, 1, 4), (2, 5, 8)],
+    ]
+    events = ([("Headache", *record) for record in course] for course in courses)
+    data = trial("B" * 5, AE=records("AEDECOD AETOXGR AESTDTC AEENDTC", *events))
+    assert "".join(flag or "-" for flag in of(data, "ADAE", "TRTEMFL")) == "---" + "-YY" + "--Y" + "-Y" + "YY"
+
+
 def test_time_to_keratopathy_is_censored_35_days_after_abt_414_at_the_latest():
     events = [[("Dry eye", 2, 10)], [("Nausea", 3, 10)], [("Keratitis", 3, 56)], [], [("Keratitis", 3, "2017-01")]]
     data = trial(
