@@ -238,3 +238,38 @@ def test_only_a_stratified_table_names_the_factors_and_does_so_once():
     notes = [" ".join(table_of(simulated("C16029"), each).footnotes) for each in ("T14.2.1.1", "T14.2.1.3")]
     assert [text.count("Prior lines of therapy") for text in notes] == [0, 1]
     assert "a stratified Cox model with treatment as its only term, with" in notes[1]
+
+
+def test_a_dose_of_unknown_amount_or_unit_leaves_no_total_and_no_dose_intensity():
+    whole = cycles("POMALIDOMIDE", [4, 4])
+    ex = dosing(whole, [*whole, ("POMALIDOMIDE", "CYCLE 1 DAY 1", 4, 10, 20)], whole)
+    ex = ex.with_columns(EXDOSU=pl.when(pl.col("USUBJID") == "3").then(pl.lit("CAPSULE")).otherwise("EXDOSU"))
+    data = trial("BBB", EX=ex, dm={"AGE": ["60"] * 3})
+    assert of(data, "ADEXSUM", "TAKEN") == [8, None, None]
+    assert of(data, "ADEXSUM", "RDI") == pytest.approx([800 / 84, None, None])
+
+
+def test_doses_whose_visits_name_no_cycle_are_not_zero_cycles():
+    ex = dosing(cycles("IXAZOMIB", [4]), [("IXAZOMIB", "WEEK 1", 4, 1, 1)])
+    assert of(trial("AA", EX=ex), "ADSL", "TRTCYC") == [1, None]
+
+
+def test_a_finding_at_study_entry_is_the_last_up_to_the_first_dose():
+    surveys = [("N", -20), ("Y", 1)], [("N", -20), ("Y", 2)], [("Y", 2)], [("Y", None)]
+    fa = records("FATESTCD FASTRESC FADTC", *([("LYTIC", *survey) for survey in own] for own in surveys))
+    assert of(trial("AAAA", FA=fa), "ADSL", "LYTIC") == ["Y", "N", None, "Y"]
+
+
+def test_a_relationship_in_other_words_is_not_taken_for_unrelated():
+    ae = records("AEREL AESTDTC", [("POSSIBLY RELATED", 5), ("UNLIKELY RELATED", 5), (None, 5), ("Y", 5)])
+    assert of(trial("A", AE=ae), "ADAE", "RELGR1") == ["Related", "Not related", "Not related", None]
+
+
+def test_the_medications_of_an_untreated_patient_are_listed_and_prior_before_randomization():
+    cm = records(
+        "CMDECOD CMINDC CMDOSE CMDOSU CMDOSFRQ CMROUTE CMSTDTC CMENDTC",
+        [],
+        [("A", *[None] * 5, 0, 9), ("B", *[None] * 5, 1, 9)],
+    )
+    data = trial("AA", CM=cm, EX=dosing(cycles("IXAZOMIB", [4])), dm={"AGE": ["60"] * 2})
+    assert [row.cells[-2] for row in table_of(data, "L16.2.4.3").rows] == ["Y", ""]
