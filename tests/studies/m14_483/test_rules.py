@@ -91,6 +91,13 @@ def test_a_lower_or_omitted_dose_is_a_modification_and_a_step_up_is_not():
     assert of(trial("C", EX=dosing(doses)), "DOSING", "MODTYPE") == [None, None, "Dose omitted", "Dose reduced", None]
 
 
+def test_lomustine_is_reported_for_a_control_who_also_had_abt_414():
+    lomustine = ("LOMUSTINE", 1, 1, 1, 110)
+    data = trial("CC", EX=dosing([lomustine], [lomustine, ("ABT-414", 1, 1, 1, 1)]))
+    assert of(data, "ADSL", "TRT01AN") == [3, 1]
+    assert counts(results_of(data, "T14.1.4.1.3"), "Total")[0] == 2
+
+
 def test_a_class_of_exposure_includes_its_upper_limit():
     assert [of(trial("B", last=last), "ADEXSUM", "DURWGR") for last in (28, 29)] == [[1], [2]]
 
