@@ -216,6 +216,15 @@ def test_an_event_from_before_the_first_dose_is_emergent_once_it_worsens_or_recu
     assert "".join(flag or "-" for flag in of(data, "ADAE", "TRTEMFL")) == "---" + "-YY" + "--Y" + "-Y" + "YY"
 
 
+def test_an_absent_action_or_egfrviii_status_is_warned_of():
+    data = trial("B", AE=records("AEDECOD AETOXGR AESTDTC", [("Headache", 1, 5)]))
+    assert (of(data, "ADAE", "ABTACN"), of(data, "ADAE", "LOMACN")) == ([None], ["NOT APPLICABLE"])
+    assert of(data, "ADSL", "EV3MFL") == ["N"]
+    warned = " ".join(data.memory.usage.warnings)
+    assert "without an action for ABT-414" in warned
+    assert "without a known EGFRvIII status" in warned
+
+
 def test_time_to_keratopathy_is_censored_35_days_after_abt_414_at_the_latest():
     events = [[("Dry eye", 2, 10)], [("Nausea", 3, 10)], [("Keratitis", 3, 56)], [], [("Keratitis", 3, "2017-01")]]
     data = trial(
