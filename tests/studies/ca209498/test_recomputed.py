@@ -28,7 +28,7 @@ def doses():
 
 
 def survival():
-    """Each randomized subject's arm, stratum, days and whether they died on a known day."""
+    """Each randomized subject's arm, stratum, days and whether they died."""
     start = {row["USUBJID"]: day(row["DSSTDTC"]) for row in rows("DS") if row["DSDECOD"] == "RANDOMIZED"}
     seen = [(row["USUBJID"], row["EXENDTC"]) for row in doses()]
     seen += [(row["USUBJID"], row["SSDTC"]) for row in rows("SS") if row["SSSTRESC"] == "ALIVE"]
@@ -38,8 +38,13 @@ def survival():
     for subject, date in seen:
         alive[subject] = max(alive.get(subject, 0), day(date) or 0)
     strata = {row["USUBJID"]: row["QVAL"] for row in rows("SUPPDM") if row["QNAM"] == "STRAT1"}
+    died = {
+        who: day(date) or max(day(f"{date}-01-01"[:10]), alive[who] + 1)
+        for who, date in sdtm()["DM"].select("USUBJID", "DTHDTC").rows()
+        if date
+    }
     return [
-        (row["ARMCD"], strata[who], (day(row["DTHDTC"]) or alive[who]) - start[who] + 1, bool(day(row["DTHDTC"])))
+        (row["ARMCD"], strata[who], died.get(who, alive[who]) - start[who] + 1, who in died)
         for row in rows("DM")
         if (who := row["USUBJID"]) in start
     ]

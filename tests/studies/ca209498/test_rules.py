@@ -151,8 +151,16 @@ def test_currentness_runs_to_the_last_contact_with_anyone():
 
 def test_status_of_the_censored():
     data = trial("AAA", ended="NYY", dm={"DTHDTC": [None, None, "2017-05"]})
-    expected = ["On study: on treatment", "On study: in follow-up", "Off study: died, date incomplete"]
-    assert of(data, "ADTTE.OS", "CNSSTAT") == expected
+    assert of(data, "ADTTE.OS", "CNSSTAT") == ["On study: on treatment", "On study: in follow-up", None]
+
+
+def test_a_death_on_an_unknown_day_is_an_event_after_the_last_contact():
+    # March is days 60 to 90.
+    dates = ["2017-03", "2017-03", "2017-03", "2017", "2018", None, iso(70), None]
+    data = trial("A" * 8, SS=alive(50, 60, 90, 50, 50, 50, 70, 50), dm={"DTHDTC": dates, "DTHFL": [*"Y" * 7, None]})
+    assert of(data, "ADTTE.OS", "AVAL") == [60, 61, 90, 51, 366, 51, 70, 50]
+    assert of(data, "ADTTE.OS", "CNSR") == [0] * 7 + [1]
+    assert of(data, "ADSL", "DTHDTF") == ["D", "D", "D", "M", "M", "Y", None, None]
 
 
 @pytest.mark.parametrize(("last_contact", "times"), [(365, {6}), (366, {6, 12})])
