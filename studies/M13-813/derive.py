@@ -9,6 +9,6 @@ def expression_class(data: Workspace) -> pl.DataFrame:
     """Total EGFR expression against its median in the full analysis set."""
     level = pl.col("EGFREXP")
     median = level.filter(pl.col("FASFL") == "Y").median()
-    side = pl.when(level > median).then(pl.lit("Above the median"))
-    side = side.when(level <= median).then(pl.lit("At or below the median"))
+    above = pl.when(level > median).then(pl.lit("Above the median"))
+    side = above.when(level <= median).then(pl.lit("At or below the median"))
     return data.get("ADSL", ["EGFREXP", "FASFL"]).select("USUBJID", EGFRGR2=side)
