@@ -25,5 +25,7 @@ class Derived:
     """Variables that the rules compute only when asked, as they are costly or need data that may be absent."""
     left_out: Mapping[str, str] = field(default_factory=dict)
     """Parameters that the data did not allow, each with the cause."""
+    caveats: Mapping[str, str] = field(default_factory=dict)
+    """Warnings about variables of the frame, each given only where its variable is used."""
     delivered: bool = False
     """Whether the frame is ready-made ADaM, whose variables no rule replaces."""

@@ -229,6 +229,8 @@ class Workspace:
     def _delivered(self, dataset: str, name: str) -> pl.Series | None:
         """A variable as the records have it, before any declaration of this dataset."""
         derived = self.derived(dataset)
+        if name in derived.caveats:
+            self.warn(derived.caveats[name])
         if name in derived.frame.columns:
             return derived.frame[name]
         if name in derived.on_demand:

@@ -6,7 +6,6 @@ from typing import Protocol
 
 import polars as pl
 
-from tlf.errors import Log
 from tlf.sdtm import standard
 from tlf.sdtm.dates import earliest_date
 
@@ -48,10 +47,11 @@ def _change(frame: pl.DataFrame, where: pl.Expr, changes: Changes) -> pl.DataFra
 
 
 class Cut:
-    def __init__(self, whole: Domains, cutoff: date, log: Log) -> None:
+    def __init__(self, whole: Domains, cutoff: date) -> None:
         self._whole = whole
         self._cutoff = cutoff
-        self._log = log
+        self.caveats: dict[str, dict[str, str]] = {}
+        """By domain and variable, what cutting has lost. A domain is here once it has been cut."""
 
     def inputs(self, name: str) -> list[str]:
         """The uncut datasets that decide what is left of one."""
@@ -111,10 +111,10 @@ class Cut:
     def _without_fatality(self, events: pl.DataFrame, where: pl.Expr) -> pl.DataFrame:
         grade_5 = where & _text(events, "AETOXGR").eq_missing("5")
         if events.filter(grade_5).height:
-            self._log.warn(
-                f"Cut-off {self._cutoff}: adverse events that became fatal later have no grade, "
+            self.caveats["AE"] = {
+                "AETOXGR": f"Cut-off {self._cutoff}: adverse events that became fatal later have no grade, "
                 "because AE does not say what it was on that day."
-            )
+            }
         events = _change(events, grade_5, {"AETOXGR": None})
         events = _change(events, where & _text(events, "AESDTH").eq_missing("Y"), {"AESDTH": "N"})
         return _change(events, where & _text(events, "AEOUT").eq_missing("FATAL"), {"AEOUT": UNRESOLVED})

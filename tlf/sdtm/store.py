@@ -73,6 +73,10 @@ class Sdtm:
         """The warnings of reading, checking and cutting one domain, whenever it was loaded. Ask after reading it."""
         return list(self._logs[name.upper()].warnings)
 
+    def caveats(self, name: str) -> dict[str, str]:
+        """By variable, the warnings that matter only where it is used. Ask after reading the domain."""
+        return {}
+
     def findings(self, name: str) -> list[Finding]:
         """All that the checks find in a delivered domain."""
         checks, dm = self._checks(name.upper()), self._subjects()
@@ -190,7 +194,7 @@ class _CutSdtm(Sdtm):
     def __init__(self, whole: Sdtm, cutoff: date) -> None:
         super().__init__(whole.source, whole.settings, whole.log)
         self._whole = whole
-        self._cut = Cut(whole, cutoff, self._logs["AE"])
+        self._cut = Cut(whole, cutoff)
 
     def names(self) -> list[str]:
         return sorted({*self._whole.names(), "SS"})
@@ -206,6 +210,9 @@ class _CutSdtm(Sdtm):
     def warnings(self, name: str) -> list[str]:
         made_here = name.upper() == "SS" and not self._whole.has(name)
         return ([] if made_here else self._whole.warnings(name)) + super().warnings(name)
+
+    def caveats(self, name: str) -> dict[str, str]:
+        return self._cut.caveats.get(name.upper(), {})
 
     def adam(self, name: str) -> Dataset:
         return self._whole.adam(name)

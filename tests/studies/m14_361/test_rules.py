@@ -253,6 +253,16 @@ def test_last_known_alive_takes_the_start_of_an_event_but_not_its_end_or_a_score
     assert times(workspace_of("M14-361", **domains("score1:120") | {"AE": events}), "OS") == ["50+"]
 
 
+def test_a_grade_that_the_cutoff_removes_is_warned_of_only_where_grades_are_used():
+    events = records("AEDECOD AESTDTC AETOXGR", [("Sepsis", 40, 5)])
+    data = workspace_of("M14-361", **domains("death:2018-09-15") | {"AE": events})
+    of(data, "ADTTE.OS", "AVAL")
+    assert of(data, "ADAE", "ATOXGRN") == [5]
+    assert not any("no grade" in warning for warning in data.log.warnings)
+    assert of(data.at(data.study.looks["dmc"]), "ADAE", "ATOXGRN") == [None]
+    assert any("no grade" in warning for warning in data.log.warnings)
+
+
 def test_the_interim_level_of_survival_takes_the_unrounded_p_value():
     # Five early deaths against five late ones give a one-sided p-value near 0.001, which rounds to 0.00.
     data = domains(*(f"SD70 death{day}" for day in (*range(100, 105), *range(100, 105), *range(71, 76))))
