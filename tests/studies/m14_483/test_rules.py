@@ -281,7 +281,7 @@ def test_hepatotoxicity_takes_the_maxima_of_any_days_up_to_day_35():
 
 def test_a_significant_value_counts_without_a_baseline_and_is_not_averaged_away():
     data = laboratory([("PLAT", 50, 10)], [("PLAT", 49, 10), ("PLAT", 90, 10)], [("PLAT", 20, 1)])
-    numbers = printed(table_of(data, "T14.3.4.9.1"))
+    numbers = printed(table_of(data, "T14.3.4.5.1"))
     assert [numbers["Platelets <50 × 10^9/L", "ABT-414", statistic] for statistic in ("n", "total")] == ["1", "2"]
 
 
