@@ -119,18 +119,24 @@ def test_radiotherapy_under_90_percent_and_its_partial_dates():
     assert days(of(data, "ADSL", "RTEDT")) == [iso(day) for day in (36, 35, 59, 70, 70, 40)]
 
 
-def test_later_surgery_counts_where_it_is_a_resection():
+def test_later_surgery_counts_unless_it_is_named_as_no_resection():
     surgeries = [
         ("Other: resection", "2017-01"),
         ("RESECTION", "2017-03"),
         ("RESECTION", "2017"),
         ("RESECTION", "2018"),
         ("BIOPSY", 50),
+        ("BIOPSY AND RESECTION", 50),
+        ("CRANIOTOMY", 50),
+        (None, 50),
     ]
     data = trial(
-        "A" * 5, first=10, PR=records("PRCAT PRTRT PRSTDTC", *([("SUBSEQUENT SURGERY", *one)] for one in surgeries))
+        "A" * 8, first=10, PR=records("PRCAT PRTRT PRSTDTC", *([("SUBSEQUENT SURGERY", *one)] for one in surgeries))
     )
-    assert days(of(data, "ADSL", "NACTDT")) == ["2017-01-10", "2017-03-01", "2017-01-10", "2018-01-01", None]
+    imputed = ["2017-01-10", "2017-03-01", "2017-01-10", "2018-01-01"]
+    assert days(of(data, "ADSL", "NACTDT")) == [*imputed, None, *[iso(50)] * 3]
+    assert of(data, "ADSUBTH", "USUBJID", "THERTYP = 'OTHER SURGERY'") == ["5"]
+    assert any("RESECFL is missing for 7" in warning for warning in data.memory.usage.warnings)
 
 
 def test_medication_is_concomitant_up_to_100_days_after_the_last_dose():
