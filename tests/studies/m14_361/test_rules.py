@@ -188,7 +188,20 @@ def test_events_count_once_in_each_category_of_the_overview():
     once = ["Related to veliparib/placebo", "Grade 3 or 4", "Grade 3 or 4 | Related to veliparib/placebo", "Serious"]
     once += [*stopped, *(f"{row} | Due to progression" for row in stopped), "Leading to death"]
     once += [f"Leading to a change of dose of {drug}" for drug in changes]
-    assert {row: n for row, n in rows.items() if n} == {"Any TEAE": 2} | dict.fromkeys(once, 1)
+    assert {row: n for row, n in rows.items() if n and "not known" not in row} == {"Any TEAE": 2} | dict.fromkeys(
+        once, 1
+    )
+
+
+def test_an_action_that_is_absent_or_has_another_code_is_shown_and_warned_of():
+    actions = ("Drug withdrawn", "NOT APPLICABLE", "STOPPED", None)
+    events = ([("Nausea", 5, 1, "N", "UNKNOWN", action, *["DOSE NOT CHANGED"] * 2)] for action in actions)
+    data = trial(*[TWO_CYCLES] * 4, AE=records("AEDECOD AESTDTC AETOXGR AESER AEOUT ACNVEL ACNCAR ACNETO", *events))
+    rows = counted(data, "T14.3.1.1")
+    assert rows["Leading to discontinuation of veliparib/placebo"] == 1
+    assert [n for row, n in rows.items() if "not known" in row] == [4, 2, 4]
+    warned = {warning.split()[0] for warning in data.log.warnings if warning.startswith("ADAE.")}
+    assert warned == {"ADAE.RELN", "ADAE.VELACN", "ADAE.AEPROG", "ADAE.AEDISC"}
 
 
 def scores(*subjects):
