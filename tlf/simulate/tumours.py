@@ -68,7 +68,11 @@ class Lesions:
         for reader in (INVESTIGATOR, INDEPENDENT)[: 1 + self.disease.independent_reader]:
             baseline = Reading(Assessment(journey.fate.screening, "SCREENING", SCREENING), reader, "", 1)
             own = readings.get(reader, [])
-            self._read(journey.subject, lesions, own if journey.fate.no_baseline else [baseline, *own])
+            if journey.fate.no_baseline:
+                # No scan identified the first lesions, so only new ones can be followed.
+                self._read(journey.subject, [], own)
+            else:
+                self._read(journey.subject, lesions, [baseline, *own])
 
     def _at_baseline(self, measurable: bool) -> list[Lesion]:
         dice, lesions = self.dice, []

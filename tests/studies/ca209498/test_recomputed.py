@@ -89,3 +89,9 @@ def test_the_table_of_treatment_emergent_events():
         if result.statistic == "n" and result.value and result.keys.get("grade") == "Grade 3-4"
     }
     assert severe == Counter(key for key, worst in grades.items() for grade in worst.values() if grade in (3, 4))
+
+
+def test_only_identified_lesions_are_measured_even_without_a_baseline_scan():
+    identified = {(row["USUBJID"], row["TULNKID"]) for row in rows("TU")}
+    assert {row["USUBJID"] for row in rows("RS")} - {row["USUBJID"] for row in rows("TU") if row["TUORRES"] != "NEW"}
+    assert {(row["USUBJID"], row["TRLNKID"]) for row in rows("TR")} <= identified
