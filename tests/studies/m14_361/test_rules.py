@@ -250,7 +250,7 @@ def test_a_day_gives_its_mean_to_the_summary_and_its_worst_to_the_shift():
 def test_laboratory_values_count_to_30_days_after_the_combination_period():
     results = platelets([(1, 200), (65, 49)], [(1, 200), (65, 50), (66, 10)], [(65, 10)], [(1, 200), (66, 10)])
     data = trial(*[TWO_CYCLES + maintenance(43, 90)] * 4, LB=results)
-    shifts = cells_of(data, "T14.3.4.7.1", "n")
+    shifts = cells_of(data, "T14.3.4.3.1", "n")
     assert [n for (row, _), n in shifts.items() if row.endswith("Grade 0-2")] == [1, 1, 2]
     assert of(data, "ADLB", "USUBJID", "GR34FL = 'Y' AND AVAL < 50") == list("1234")
 
