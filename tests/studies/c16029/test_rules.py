@@ -258,6 +258,7 @@ def test_a_finding_at_study_entry_is_the_last_up_to_the_first_dose():
     surveys = [("N", -20), ("Y", 1)], [("N", -20), ("Y", 2)], [("Y", 2)], [("Y", None)]
     fa = records("FATESTCD FASTRESC FADTC", *([("LYTIC", *survey) for survey in own] for own in surveys))
     assert of(trial("AAAA", FA=fa), "ADSL", "LYTIC") == ["Y", "N", None, "Y"]
+    assert of(trial("AAAA", FA=fa.drop("FADTC")), "ADSL", "LYTIC") == ["Y"] * 4
 
 
 def test_a_relationship_in_other_words_is_not_taken_for_unrelated():
