@@ -158,6 +158,12 @@ def test_a_look_at_an_event_that_has_not_come_is_left_out(tmp_path):
     assert value(workspace, "alpha", 0) == pytest.approx(0.0013499, abs=1e-8)
 
 
+def test_before_the_first_look_the_table_is_not_due(tmp_path):
+    looks = 'looks = [{ label = "Final", cutoff = "never" }]\n'
+    workspace = deaths(tmp_path, DECISIONS + looks + hypotheses('output = "T2"'))
+    assert table_of(workspace, "T1").no_data.startswith("This analysis is not due yet.")
+
+
 def test_a_look_after_the_cut_off_of_the_build_is_left_out(tmp_path):
     looks = TWO_LOOKS.replace('"Final"', '"Final", cutoff = "late"') + 'boundary.spending = "haybittle_peto"\n'
     workspace = deaths(tmp_path, DECISIONS + looks + hypotheses('output = "T2"'))

@@ -21,12 +21,21 @@ def _compute(workspace: Workspace, output: Output) -> Results:
         try:
             _ = context.workspace.cutoff_date
         except NotReached as error:
-            return Results(pending=f"This analysis is not due yet. {error}")
+            return _not_due(error)
     if output.trigger is None or _check_trigger(context, output.trigger):
         if output.kind != "listing":
             context.count_population()
-        import_module(f"tlf.analyses.{output.analysis}").analyse(context, output)
+        try:
+            import_module(f"tlf.analyses.{output.analysis}").analyse(context, output)
+        except NotReached as error:
+            if not hasattr(output, "looks"):
+                raise
+            return _not_due(error)
     return context.results
+
+
+def _not_due(error: NotReached) -> Results:
+    return Results(pending=f"This analysis is not due yet. {error}")
 
 
 def _check_trigger(context: Context, trigger: Trigger) -> bool:
