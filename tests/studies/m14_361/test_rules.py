@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from tests.courses import domains, iso, records, times
+from tests.courses import domains, iso, of, records, times
 from tests.inline import enrolled, printed, results_of, table_of, workspace_of
 
 A, BLINDED = "Arm A: Veliparib Throughout", "DRUG = 'VELIPARIB/PLACEBO'"
@@ -34,10 +34,6 @@ def trial(*subjects, arms=None, **more):
     data = enrolled(arms or "A" * len(subjects), iso(1))
     data["EX"] = records("EXTRT EPOCH VISIT EXSTDTC EXENDTC EXDOSE EXDOSU EXDOSFRQ NOMDOSE", *subjects)
     return workspace_of("M14-361", **(data | more))
-
-
-def of(data, dataset, variable, where=None):
-    return data.get(dataset, [variable], where).sort("USUBJID", maintain_order=True)[variable].to_list()
 
 
 def changed(data, flag, drug):
