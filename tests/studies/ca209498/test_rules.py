@@ -160,6 +160,13 @@ def test_status_of_the_censored():
     assert of(data, "ADTTE.OS", "CNSSTAT") == ["On study: on treatment", "On study: in follow-up", None]
 
 
+def test_survival_needs_no_disposition_and_baseline_no_date_of_diagnosis():
+    data = trial("AB", DS=records("DSDECOD DSSTDTC", *[[("RANDOMIZED", 1)]] * 2), dm={"STRAT1": ["PARTIAL"] * 2})
+    reasons = {result.keys.get("reason") for result in results_of(data, "T14.2.1.1")}
+    assert reasons == {None, "Status not recorded"}
+    assert of(data, "ADSL", "DIAGWKS") == [None, None]
+
+
 def test_a_death_on_an_unknown_day_is_an_event_after_the_last_contact():
     # March is days 60 to 90.
     dates = ["2017-03", "2017-03", "2017-03", "2017", "2018", None, iso(70), None]
