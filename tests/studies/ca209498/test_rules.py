@@ -83,6 +83,18 @@ def test_nivolumab_intensity_is_the_mean_over_cycles():
     assert of(data, "ADSL", "NIVRDIGR")[-2:] == ["90% to <110%", "70% to <90%"]
 
 
+def test_nivolumab_totals_are_unknown_where_a_record_is_not_one_infusion_in_mg():
+    last = (29, 29, 240, "mg")
+    spans = [[(1, 2, 240, "mg"), last], [(1, 15, 240, "mg"), (29, 43, 240, "mg")], [(1, 1, 3, "mg/kg"), last]]
+    courses = [[("NIVOLUMAB", "INDUCTION", *span) for span in own] for own in spans]
+    data = trial("AAA", EX=dosing(*courses))
+    assert of(data, "ADSL", "NIVCUM") == [480, None, None]
+    assert of(data, "ADSL", "NIVRDI") == [75, None, None]
+    assert of(data, "ADSL", "NIVDOSES") == [2, None, 2]
+    assert of(data, "ADSL", "NDELAYG") == ["1", None, "1"]
+    assert days(of(data, "ADSL", "NIVEDT")) == [iso(29), iso(43), iso(29)]
+
+
 def test_a_dose_is_delayed_from_four_days_after_it_is_due():
     eight = [(1 + 14 * n, 240) for n in range(8)]
     later = [[(116, 480)], [(117, 480)], [(113, 480), (144, 480)], [(113, 480), (145, 480)]]
@@ -103,8 +115,8 @@ def test_temozolomide_is_by_phase_and_baseline_surface():
     assert of(data, "ADTMZ", "CUMDOSE") == [2835, 875, 2814, 880, None, None]
     assert of(data, "ADTMZ", "DURWKS")[:2] == pytest.approx([6, 5 / 7])
     counts = [result.value for result in results_of(data, "T14.1.4.3") if result.statistic == "n"]
-    # Each phase: subjects, n of the duration and of the dose, and those under 90%. Last, the escalations.
-    assert counts == [3, 3, 2, 1, 3, 3, 2, 2, 1]
+    # Each phase: subjects, n of the duration and of the dose, those under 90% and unknown. Last, the escalations.
+    assert counts == [3, 3, 2, 1, 1, 3, 3, 2, 2, 1, 1]
 
 
 def test_radiotherapy_under_90_percent_and_its_partial_dates():
