@@ -131,6 +131,13 @@ def test_radiotherapy_under_90_percent_and_its_partial_dates():
     assert days(of(data, "ADSL", "RTEDT")) == [iso(day) for day in (36, 35, 59, 70, 70, 40)]
 
 
+@pytest.mark.parametrize(("frequency", "totals"), [("QD", [2, 10]), ("TOTAL", [2, 2]), (None, [2, None])])
+def test_radiotherapy_over_several_days_needs_a_frequency(frequency, totals):
+    doses = dosing(*([("RADIOTHERAPY", "INDUCTION", 1, last, 2, "Gy")] for last in (1, 5)))
+    data = trial("AA", EX=doses.with_columns(EXDOSFRQ=pl.lit(frequency, pl.String)))
+    assert of(data, "ADSL", "RTCUM") == totals
+
+
 def test_later_surgery_counts_unless_it_is_named_as_no_resection():
     surgeries = [
         ("Other: resection", "2017-01"),
