@@ -114,7 +114,8 @@ def _with_enough_subjects(
     found = [visit for visit in visits if any((visit, arm) in sizes for arm in context.columns)]
     kept = [v for v in found if min(sizes.get((v, arm), 0) for arm in context.columns) >= output.least_subjects]
     if len(kept) < len(found):
-        context.results.add(keys, Basis(records, {}, "Visits with too few subjects"), missing=len(found) - len(kept))
+        basis = Basis(records, {}, "Visits with too few subjects")
+        context.results.add(keys, basis, visits_missing=len(found) - len(kept))
         records = records.where(pl.col(output.visit).is_in(kept), f"each arm has {output.least_subjects} or more")
     return records, kept
 
