@@ -38,6 +38,8 @@ def other_future(name, frame, cutoff):
         frame = changed(frame, free, values | {f"{name}STRESN": 999, f"{name}DOSE": 77})
     if name == "AE":
         frame = changed(frame, later("AEENDTC", cutoff), {"AEOUT": "RECOVERED/RESOLVED WITH SEQUELAE"})
+        # A partial end, such as a year, moves with its start.
+        frame = changed(frame, later("AESTDTC", cutoff) & (pl.col("AEENDTC") != ""), {"AEENDTC": MUCH_LATER})
     for date in [each for each in frame.columns if each.endswith("DTC")]:
         frame = changed(frame, later(date, cutoff), {date: MUCH_LATER, date.removesuffix("DTC") + "DY": 4000})
     return frame
