@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test lint bench lock
+.PHONY: run test lint pages bench lock
 
 run: $(READY)
 	$(BIN)/tlf make --study C16029 --out rtf/
@@ -18,6 +18,9 @@ lint: $(READY)
 	@# Each study's derive.py is a module of the same name, so they cannot be checked in one run.
 	for file in $(wildcard studies/*/derive.py); do $(BIN)/mypy --scripts-are-modules $$file || exit 1; done
 	$(BIN)/lint-imports
+
+pages: $(READY)
+	$(BIN)/python -m tests.print_studies $(STUDIES)
 
 # BENCH="--only table" chooses; BENCH="--pilot DIR" names the pilot's SDTM.
 bench: $(READY)
