@@ -31,6 +31,7 @@ from tlf.analyses.survival import (
     endpoint_records,
     times_of,
 )
+from tlf.errors import NotReached
 from tlf.stats.inference import Interval
 from tlf.stats.kaplan_meier import Curve, kaplan_meier, reverse_kaplan_meier
 from tlf.stats.rank_tests import log_rank
@@ -46,6 +47,8 @@ _NOBODY = "an arm has no subjects"
 
 def analyse(context: Context, output: Settings) -> None:
     records = endpoint_records(context, output.endpoint, output.where, output.unit)
+    if output.planned_at:
+        _note_unplanned(context, output.planned_at, records.dataset)
     if output.landmark:
         records = records.replace(records.frame.with_columns(pl.col("time") - output.landmark))
     compares = (output.test, output.cox) != ("none", "none") and (context.comparisons or output.overall_test)
@@ -155,6 +158,30 @@ def _end_of_data(context: Context, dataset: str) -> datetime.date | None:
     sources = [(dataset, "ADT"), ("ADSL", "LSTALVDT"), ("ADSL", "DTHDT")]
     latest = [workspace.get(name, [date])[date].max() for name, date in sources if workspace.has(name, date)]
     return max((date for date in latest if isinstance(date, datetime.date)), default=None)
+
+
+def _note_unplanned(context: Context, looks: Sequence[str], dataset: str) -> None:
+    """Names the last look that the data has passed, but never a later one: a cut build must not reveal its date."""
+    workspace, end = context.workspace, _end_of_data(context, dataset)
+    if end is None:
+        return
+    passed = {}
+    for name in looks:
+        look = context.study.looks[name]
+        try:
+            date = look.date or workspace.at(look).cutoff_date
+        except NotReached:
+            continue
+        if date is None or date == end or (date > end and not workspace.owner(dataset).cutoff_date):
+            return
+        if date < end:
+            passed[date] = name
+    where = "before the first planned analysis"
+    if passed:
+        where = (
+            f"beyond the cut-off of the {passed[max(passed)]} analysis ({max(passed)}), on whose data tests are judged"
+        )
+    context.results.note(f"Not a planned analysis: this data runs to {end}, {where}. These results are descriptive.")
 
 
 def _add_rates(

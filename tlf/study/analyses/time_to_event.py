@@ -58,6 +58,8 @@ class Settings(Testing):
     """In place of the convention."""
     score_test: bool = False
     """Adds the Cox model's score test of treatment."""
+    planned_at: list[str] = []
+    """The study's `looks` at which the plan makes this analysis. Where the data is that of none, a footnote says so."""
     band: bool = False
     """In a figure: the pointwise limits of each curve, at the first level of `confidence`."""
     log_log: bool = False
@@ -84,4 +86,4 @@ class Settings(Testing):
         return self
 
     def references(self) -> dict[str, list[str]]:
-        return {"endpoints": [self.endpoint]}
+        return {"endpoints": [self.endpoint], "looks": self.planned_at}
