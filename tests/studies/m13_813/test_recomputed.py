@@ -143,14 +143,32 @@ def emergent(event, first, last):
     return first[: len(start)] <= start and start[:10] <= limit[: len(start)] and end >= first[: len(end)]
 
 
+def only_milder(event, course, first):
+    """Whether the record is what is left of an event from before the first dose, whose grade has only fallen since."""
+    start = day(event["AESTDTC"])
+    return any(
+        other["AESTDTC"] < first or only_milder(other, course, first)
+        for other in course
+        if start
+        and (day(other["AESTDTC"]) or start) < start
+        and day(other["AEENDTC"]) in (start - 1, start)
+        and int(other["AETOXGR"] or 0) > int(event["AETOXGR"] or 5)
+    )
+
+
 def test_the_table_of_treatment_emergent_events():
-    taken, expected = defaultdict(list), defaultdict(set)
+    taken, courses, expected = defaultdict(list), defaultdict(list), defaultdict(set)
+    for event in rows("AE"):
+        courses[event["USUBJID"], event["AEDECOD"]].append(event)
     for dose in doses():
         taken[dose["USUBJID"]].append(dose)
     for event in rows("AE"):
         own = taken[subject := event["USUBJID"]]
         last = [dose["EXENDTC"] for dose in [d for d in own if d["EXTRT"] in ("ABT-414", "PLACEBO")] or own]
-        if own and subject in main_study() and emergent(event, min(dose["EXSTDTC"] for dose in own), max(last)):
+        if not own or subject not in main_study():
+            continue
+        first = min(dose["EXSTDTC"] for dose in own)
+        if emergent(event, first, max(last)) and not only_milder(event, courses[subject, event["AEDECOD"]], first):
             arm = ARMS["A" if any(dose["EXTRT"] == "ABT-414" for dose in own) else "B"]
             for terms in [(None, None), (event["AEBODSYS"], None), (event["AEBODSYS"], event["AEDECOD"])]:
                 expected[arm, *terms].add(subject)

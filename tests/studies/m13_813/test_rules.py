@@ -80,6 +80,20 @@ def test_an_event_belongs_to_the_phase_of_its_onset():
     assert flags(data, "ADAE", "ADJEMFL") == "-YY-Y" + "--" + "---"
 
 
+def test_a_fall_in_grade_is_no_onset_in_the_study_or_in_a_phase():
+    courses = [
+        [(3, -9, 4), (2, 5, 75), (1, 76, 80)],
+        [(2, -9, 4), (3, 5, 75), (1, 76, 80)],
+        [(2, 5, 75), (3, 76, 80), (1, 81, 90)],
+        [(3, 5, 74), (2, 76, 80)],
+    ]
+    events = ([("Headache", *record) for record in course] for course in courses)
+    data = trial(*[BOTH_PHASES] * 4, AE=records("AEDECOD AETOXGR AESTDTC AEENDTC", *events))
+    assert flags(data, "ADAE", "TRTEMFL") == "---" + "-YY" + "YYY" + "YY"
+    assert flags(data, "ADAE", "CRTEMFL") == "---" + "-YY" + "Y--" + "Y-"
+    assert flags(data, "ADAE", "ADJEMFL") == "---" + "---" + "-YY" + "-Y"
+
+
 def test_an_infection_counts_from_the_onset_of_neutropenia_to_14_days_after_its_end():
     queries = "QUERY,TERM,SCOPE\n80000018,Sepsis,NARROW\n80000154,Neutropenia,NARROW\n80000154,Leukopenia,BROAD"
     sepsis = [("Sepsis", on, None) for on in (9, 10, 34, 35)]
