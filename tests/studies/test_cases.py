@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 
 from tests.support import ROOT
+from tlf import results
 from tlf.adam.variables import as_text
 from tlf.build.data import open_workspace
 from tlf.study.loading import load_study
@@ -33,3 +34,11 @@ def test_a_trial_gives_the_values_worked_from_its_plan(study):
     wrong = [case | {"got": value} for case in cases if not agrees(value := derived(workspace, case), case["value"])]
     assert cases
     assert wrong == []
+
+
+@pytest.mark.parametrize("study", sorted(folder.name for folder in CASES.iterdir()))
+def test_the_tables_that_every_study_has_need_only_the_basic_domains(study):
+    workspace = open_workspace(load_study(study), CASES / study / "sdtm")
+    for output in ("T14.1.2.1", "T14.2.1.1", "T14.3.1.2", "L16.2.7.1"):
+        results(workspace, output)  # raises MissingData where the output would fail
+    assert results(workspace, "T14.1.2.1").height > 0
