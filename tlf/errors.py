@@ -49,6 +49,16 @@ def suggest(name: str, valid: Iterable[str], *, listed: int = 12) -> str:
     return ""
 
 
+def suggest_code(code: str, valid: Iterable[str]) -> str:
+    """`suggest` for variables and test codes. Unrelated ones look alike, so only a slip of typing gets a hint."""
+
+    def shortened(text: str) -> set[str]:
+        text = text.casefold()
+        return {text, *(text[:at] + text[at + 1 :] for at in range(len(text)) if len(text) > 3)}  # ALT is not AST
+
+    return suggest(code, [other for other in valid if shortened(code) & shortened(other)], listed=0)
+
+
 def examples(values: Iterable[object], *, most: int = 3) -> str:
     """The first few of `values`, for a message: `a, b, c and 4 more`."""
     texts = [str(value) for value in values]

@@ -69,6 +69,17 @@ def test_an_unknown_variable_gets_the_nearest_name(tmp_path):
         workspace.get("VS", where="VSSTRESNN > 1")
 
 
+@pytest.mark.parametrize("name", ["VSSTRESC", "VSSCAT", "VSDATE"])
+def test_a_variable_that_was_not_delivered_gets_no_other_name(tmp_path, name):
+    workspace = small_study(tmp_path, **enrolled("AB"), VS=WEIGHTS)
+    with pytest.raises(MissingData, match=rf"VS has no variable {name}\.$"):
+        workspace.get("VS", [name])
+
+
+def test_the_date_of_an_absent_qualifier_is_missing(tmp_path):
+    assert set(values(tmp_path, '"TRTSDT - SURGDT"\nSURGDTC = { qualifier = true }')) == {None}
+
+
 def test_variables_that_need_each_other_are_named(tmp_path):
     with pytest.raises(DefinitionError, match=r"ADSL.X → ADSL.Y → ADSL.X"):
         values(tmp_path, '"Y + 1"\nY = "X + 1"')

@@ -4,7 +4,7 @@ import polars as pl
 
 from tlf.adam.derived import PARENT, ROW, Derived
 from tlf.adam.workspace import Workspace
-from tlf.errors import DataError, MissingData, examples, suggest
+from tlf.errors import DataError, MissingData, examples, suggest, suggest_code
 from tlf.study.datasets.schedule import Attended, Settings
 from tlf.study.variables import Variable
 
@@ -38,7 +38,7 @@ def _parameters(workspace: Workspace, settings: Settings, key: str) -> tuple[pl.
     found = workspace.get(settings.source, names, key=key).select(names).unique()
     causes, codes = workspace.derived(settings.source).left_out, found["PARAMCD"].sort().to_list()
     left_out = {
-        code: causes.get(code) or f"{settings.source} has no {code}.{suggest(code, codes)}"
+        code: causes.get(code) or f"{settings.source} has no {code}.{suggest_code(code, codes)}"
         for code in settings.parameters
         if code not in codes
     }

@@ -12,8 +12,9 @@ from tlf.adam import sql
 from tlf.adam.derived import PARENT, ROW, Derived
 from tlf.adam.memory import Memory
 from tlf.adam.variables import derive_variable
-from tlf.errors import Log, MissingData, NotReached, suggest
+from tlf.errors import Log, MissingData, NotReached, suggest_code
 from tlf.sdtm.dates import complete_date, date_time
+from tlf.sdtm.labels import standard_label
 from tlf.sdtm.store import Sdtm
 from tlf.study.datasets.domain import Settings as DomainSettings
 from tlf.study.definition import Cutoff, Study
@@ -235,8 +236,11 @@ class Workspace:
             return derived.frame[name]
         if name in derived.on_demand:
             return derived.on_demand[name]()
-        if (text := _iso_text(name)) in derived.frame.columns:
-            return derived.frame.select((complete_date if name.endswith("DT") else date_time)(pl.col(text))).to_series()
+        text, read = _iso_text(name), complete_date if name.endswith("DT") else date_time
+        if text in derived.frame.columns:
+            return derived.frame.select(read(pl.col(text))).to_series()
+        if (declared := self.settings(dataset).variables.get(text)) and declared.qualifier:
+            return self._with(dataset, [text], "").select(read(pl.col(text))).to_series()
         if dataset == "DM":
             return None
         return self._inherited(derived.frame, derived.parent, name, subjects=dataset != "ADSL")
@@ -252,9 +256,10 @@ class Workspace:
     def _lacking(self, dataset: str, name: str, key: str) -> MissingData:
         known = self.names(dataset) + ([] if dataset == "DM" else self.names("ADSL"))
         cause = f"`{key}` uses {name}, which {dataset} does not have." if key else f"{dataset} has no variable {name}."
-        return MissingData(
-            cause + suggest(name, [other for other in known if other not in (name, key.rpartition(".")[2])], listed=0)
-        )
+        if standard_label(name, name[:2]):  # spelled rightly, but not delivered
+            return MissingData(cause)
+        others = [other for other in known if other not in (name, key.rpartition(".")[2])]
+        return MissingData(cause + suggest_code(name, others))
 
 
 def _iso_text(name: str) -> str:

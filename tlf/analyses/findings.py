@@ -8,7 +8,7 @@ from tlf.adam.grades import SIDES
 from tlf.adam.variables import as_text
 from tlf.analyses.context import MISSING, Context
 from tlf.analyses.results import Records
-from tlf.errors import DefinitionError, MissingData, suggest
+from tlf.errors import DefinitionError, MissingData, suggest_code
 from tlf.study.datasets.findings import Settings as Findings
 from tlf.study.timepoints import OverTime
 
@@ -67,7 +67,7 @@ def _with_headings(context: Context, output: OverTime, rules: Findings, records:
             raise MissingData(f"{output.dataset} has no {lacking}: {left_out[lacking]}")
         known = [*rules.parameters, *context.workspace.get(output.dataset, ["PARAMCD"])["PARAMCD"].unique().sort()]
         for code in (code for code in output.parameters if code not in known):
-            context.workspace.warn(f"{output.dataset} has no parameter {code}.{suggest(code, known, listed=0)}")
+            context.workspace.warn(f"{output.dataset} has no parameter {code}.{suggest_code(code, known)}")
         places = {code: float(place) for place, code in enumerate(output.parameters)}
         frame = frame.filter(pl.col("PARAMCD").is_in(output.parameters))
         frame = frame.with_columns(PARAMN=pl.col("PARAMCD").replace_strict(places, return_dtype=pl.Float64))
