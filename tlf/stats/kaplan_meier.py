@@ -5,6 +5,7 @@ because lifelines takes no midpoint where the curve rests on the quantile and ca
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -113,7 +114,7 @@ def kaplan_meier(time: ArrayLike, event: ArrayLike) -> Curve:
     """The curve of one group; `event` is true for an event. Without subjects, all its estimates are None."""
     times, events = survival_data(time, event)
     event_times, counts = np.unique(times[events], return_counts=True)
-    survival, loglog_se = _fit(times, floats(events), event_times) if events.any() else (np.empty(0), np.empty(0))
+    survival, loglog_se = _fit(tuple(times), tuple(events)) if events.any() else (np.empty(0), np.empty(0))
     return Curve(event_times, survival, loglog_se, counts, np.sort(times), np.sort(times[~events]))
 
 
@@ -123,12 +124,17 @@ def reverse_kaplan_meier(time: ArrayLike, event: ArrayLike) -> Curve:
     return kaplan_meier(times, ~events)
 
 
-def _fit(times: Floats, events: Floats, event_times: Floats) -> tuple[Floats, Floats]:
-    """The curve and the standard error behind its limits, from which the limits at any other level follow."""
+@lru_cache(maxsize=256)
+def _fit(time: tuple[float, ...], event: tuple[bool, ...]) -> tuple[Floats, Floats]:
+    """The curve and the standard error behind its limits, from which the limits at any other level follow.
+
+    Recent fits are kept, as a table and its figure ask for the same ones.
+    """
     from lifelines import KaplanMeierFitter
 
-    fitted = KaplanMeierFitter(alpha=1 - _FITTED_CONFIDENCE).fit(times, events)
-    steps = np.searchsorted(fitted.timeline, event_times)
+    times, events = floats(time), np.array(event)
+    fitted = KaplanMeierFitter(alpha=1 - _FITTED_CONFIDENCE).fit(times, floats(events))
+    steps = np.searchsorted(fitted.timeline, np.unique(times[events]))
     survival = fitted.survival_function_.to_numpy()[steps, 0]
     lower = fitted.confidence_interval_.to_numpy()[steps].min(axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):

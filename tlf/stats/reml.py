@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tlf.stats.arrays import Flags, Floats, floats
 from tlf.stats.covariance import Covariance
@@ -30,6 +31,12 @@ class Measures:
     matrix: Floats
     present: Flags
 
+    @cached_property
+    def patterns(self) -> tuple[Flags, NDArray[np.intp]]:
+        """For each distinct set of visits, which pairs of visits it has; and which set each subject has."""
+        sets, of_subject = np.unique(self.present, axis=0, return_inverse=True)
+        return sets[:, :, None] & sets[:, None, :], of_subject
+
 
 class Point:
     """The model at some parameters of the covariance. Raises LinAlgError where that is not positive definite."""
@@ -38,9 +45,9 @@ class Point:
         self.parameters, self._structure = parameters, structure
         self.covariance = structure.matrix(parameters)
         np.linalg.cholesky(self.covariance)
-        pairs = measures.present[:, :, None] & measures.present[:, None, :]
+        pairs, of_subject = measures.patterns
         padded = np.where(pairs, self.covariance, np.eye(len(self.covariance)))
-        self._inverse = np.linalg.inv(padded) * pairs
+        self._inverse = (np.linalg.inv(padded) * pairs)[of_subject]
         weighted, rank = self._inverse @ measures.matrix, measures.matrix.shape[2]
         lower = np.linalg.cholesky(measures.matrix.reshape(-1, rank).T @ weighted.reshape(-1, rank))
         self.root = np.linalg.inv(lower)
@@ -50,7 +57,7 @@ class Point:
         residuals = measures.response - measures.matrix @ self.coefficients
         self._scaled = (self._inverse @ residuals[:, :, None])[:, :, 0]
         constant = (int(measures.present.sum()) - rank) * math.log(2 * math.pi)
-        determinants = np.linalg.slogdet(padded)[1].sum() + 2 * np.log(lower.diagonal()).sum()
+        determinants = np.linalg.slogdet(padded)[1][of_subject].sum() + 2 * np.log(lower.diagonal()).sum()
         self.objective = float(constant + determinants + (residuals * self._scaled).sum())
 
     @cached_property

@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
@@ -62,9 +62,10 @@ class Canvas:
         self.add(Line2D(x, y, transform=self.inches, **{"color": "black", "linewidth": 0.6, **style}))
 
     def png(self) -> bytes:
-        agg = FigureCanvasAgg(self.figure)
-        agg.draw()  # type: ignore[no-untyped-call]
-        return png.encode(np.asarray(agg.buffer_rgba()), DPI)  # type: ignore[no-untyped-call]
+        # A figure's artists refer to each other, so pixels of its own would linger until the next garbage collection.
+        renderer: Any = RendererAgg(*map(int, self.figure.bbox.size), DPI)  # type: ignore[no-untyped-call]
+        self.figure.draw(renderer)
+        return png.encode(np.asarray(renderer.buffer_rgba()), DPI)
 
 
 @contextmanager

@@ -59,6 +59,7 @@ class Label(Artist):
         under[inked] = before + (self._colour - before) * (ink[inked][:, None] / 255) + 0.5
 
 
+@lru_cache(maxsize=8192)
 def extent(text: str, face: Face) -> tuple[float, float, float]:
     """Its width, height and descent, in pixels."""
     width, height, descent = _ruler().get_text_width_height_descent(text, font(*face), ismath=False)
