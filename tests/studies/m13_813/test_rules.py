@@ -48,7 +48,7 @@ def findings(domain, *subjects):
 
 def laboratory(*subjects):
     """From (test, day, result), with an upper limit of normal of 10."""
-    units = {"BILI": "umol/L", "CREAT": "umol/L", "INR": "RATIO"}
+    units = {"BILI": "umol/L", "CREAT": "umol/L", "INR": "RATIO", "PLAT": "10^9/L"}
     rows = [[(*row, row[2], units.get(row[0], "U/L"), 0, 10, "") for row in own] for own in subjects]
     return records("LBTESTCD LBDTC LBSTRESC LBSTRESN LBSTRESU LBSTNRLO LBSTNRHI VISIT", *rows)
 
@@ -238,6 +238,16 @@ def test_hys_law_needs_one_day_up_to_49_after_the_last_dose_of_any_drug():
 def test_significant_bilirubin_is_over_twice_and_ggt_over_twenty_times_the_limit():
     results = laboratory([("GGT", 8, 200), ("GGT", 15, 201), ("GGT", 79, 201), ("BILI", 8, 20), ("BILI", 15, 20.1)])
     assert flags(trial(CHEMORADIATION, LB=results), "ADLB", "PCSFL") == "NYNNY"
+
+
+def test_a_significant_value_is_emergent_only_beyond_the_baseline():
+    def course(test, *values):
+        return [(test, on, value) for on, value in zip((8, 1), values, strict=False)]
+
+    high = [course("CREAT", 40, 40), course("CREAT", 41, 40), course("CREAT", 31)]
+    low = [course("PLAT", 40, 40), course("PLAT", 39, 40), course("PLAT", 45, 40)]
+    found = counts(trial(*[CHEMORADIATION] * 6, LB=laboratory(*high, *low)), "T14.3.4.7.1")
+    assert [n for n in found if n] == [1, 2]
 
 
 def test_creatinine_is_graded_by_its_limit_and_inr_by_baseline_only_on_anticoagulation():
