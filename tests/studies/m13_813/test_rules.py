@@ -94,6 +94,12 @@ def test_a_fall_in_grade_is_no_onset_in_the_study_or_in_a_phase():
     assert flags(data, "ADAE", "ADJEMFL") == "---" + "---" + "-YY" + "-Y"
 
 
+def test_an_absent_action_is_warned_of():
+    data = trial(CHEMORADIATION, AE=records("AEBODSYS AEDECOD AESTDTC", [("Eye disorders", "Glare", 5)]))
+    assert counts(data, "T14.3.1.10.1.1.1") == [0]
+    assert "without an action for Depatux-M/placebo" in " ".join(data.memory.usage.warnings)
+
+
 def test_an_infection_counts_from_the_onset_of_neutropenia_to_14_days_after_its_end():
     queries = "QUERY,TERM,SCOPE\n80000018,Sepsis,NARROW\n80000154,Neutropenia,NARROW\n80000154,Leukopenia,BROAD"
     sepsis = [("Sepsis", on, None) for on in (9, 10, 34, 35)]
@@ -232,7 +238,7 @@ def test_hys_law_needs_one_day_up_to_49_after_the_last_dose_of_any_drug():
     samples = [sample(), sample(alp=20), sample(alt=30), sample(bilirubin=19.9), sample(apart=1), sample(on=150)]
     data = trial(*[[*CHEMORADIATION, ("TEMOZOLOMIDE", 100, "ADJUVANT")]] * 6, LB=laboratory(*samples))
     assert flags(data, "LIVER", "HYFL", "PARAMCD = 'ALT'") == "YYNNNN"
-    assert [counts(data, f"T14.3.4.8.{phase}")[-2:] for phase in (1, 2, 3)] == [[2, 1], [0, 0], [2, 1]]
+    assert [counts(data, f"T14.3.4.4.{phase}")[-2:] for phase in (1, 2, 3)] == [[2, 1], [0, 0], [2, 1]]
 
 
 def test_significant_bilirubin_is_over_twice_and_ggt_over_twenty_times_the_limit():
@@ -246,7 +252,7 @@ def test_a_significant_value_is_emergent_only_beyond_the_baseline():
 
     high = [course("CREAT", 40, 40), course("CREAT", 41, 40), course("CREAT", 31)]
     low = [course("PLAT", 40, 40), course("PLAT", 39, 40), course("PLAT", 45, 40)]
-    found = counts(trial(*[CHEMORADIATION] * 6, LB=laboratory(*high, *low)), "T14.3.4.7.1")
+    found = counts(trial(*[CHEMORADIATION] * 6, LB=laboratory(*high, *low)), "T14.3.4.3.1")
     assert [n for n in found if n] == [1, 2]
 
 
