@@ -67,8 +67,8 @@ def add_proportion(results: Results, keys: Keys, subjects: Records, arm: str, le
         )
 
 
-def add_rate(results: Results, keys: Keys, subjects: Records, arm: str, per_years: float) -> None:
-    """Adds the sum of the subjects' `years`, and the `rate` of responders in it."""
+def add_rate(results: Results, keys: Keys, subjects: Records, arm: str) -> None:
+    """Adds the sum of the subjects' `years`, and the `rate` of responders in 100 of them."""
     keys, basis = (
         {**keys, "arm": arm},
         Basis(subjects, {"arm": arm}, "Subjects with the outcome over the years at risk"),
@@ -76,7 +76,7 @@ def add_rate(results: Results, keys: Keys, subjects: Records, arm: str, per_year
     frame = basis.frame()
     years = math.fsum(frame["years"])
     results.add(keys, basis._replace(method="Sum of the years at risk"), years=years)
-    results.add(keys, basis, reason=_NOBODY, rate=per_years * int(frame["responder"].sum()) / years if years else None)
+    results.add(keys, basis, reason=_NOBODY, rate=100 * int(frame["responder"].sum()) / years if years else None)
 
 
 def add_measure(results: Results, pair: Pair, measure: Measure, levels: Sequence[float]) -> None:

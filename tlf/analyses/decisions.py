@@ -40,7 +40,7 @@ def analyse(context: Context, output: Settings) -> None:
 def _add_tests(context: Context, output: Settings, place: int, hypothesis: Hypothesis, looks: range) -> dict[int, bool]:
     """Whether the hypothesis meets its level, at each look that tests it."""
     results, own = context.results, output.looks_of(hypothesis)
-    counted = hypothesis.information_from or output.information_from or hypothesis.output
+    counted = output.information_from or hypothesis.output
     informing = [
         draw(context, hypothesis.model_copy(update={"output": counted}), output.looks[look].cutoff)
         for look in own

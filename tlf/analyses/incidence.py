@@ -60,7 +60,7 @@ class _Incidence:
         context, output = self.context, self.output
         records = context.records(output.dataset, filter(None, [output.worst]), output.where, "worst")
         for variable in output.by:
-            records, self.orders[variable] = context.categorize(records, variable, "by", missing=output.uncoded)
+            records, self.orders[variable] = context.categorize(records, variable, "by", missing="Uncoded")
             context.label(output.dataset, variable)
         if not output.sections:
             return records

@@ -78,10 +78,10 @@ def analyse(context: Context, output: Settings) -> None:
     records = records.where(pl.col(output.response).is_not_null(), f"{output.response} is not missing")
     records = with_strata(context, records, output)
     records, classes = with_terms(context, records, _covariates(output), "covariates")
-    records = context.adding(records, [output.visit], "visit")
-    if len(who := records.frame.filter(pl.col(output.visit).is_null())["USUBJID"].unique(maintain_order=True)):
-        raise DataError(f"{records.dataset}: {examples(who)} have a value without {output.visit}. Narrow `where`.")
-    records, visits = context.categorize(records, output.visit, "visit")
+    records = context.adding(records, ["AVISIT"], "dataset")
+    if len(who := records.frame.filter(pl.col("AVISIT").is_null())["USUBJID"].unique(maintain_order=True)):
+        raise DataError(f"{records.dataset}: {examples(who)} have a value without AVISIT. Narrow `where`.")
+    records, visits = context.categorize(records, "AVISIT", "dataset")
     context.label(records.dataset, output.response)
     for keys, block in blocks(context, records, output.by):
         _require_one_each(block, output)
@@ -94,29 +94,29 @@ def _covariates(output: Settings) -> list[str]:
 
 
 def _require_one_each(records: Records, output: Settings) -> None:
-    repeated = records.frame.filter(pl.struct("USUBJID", "arm", output.visit).is_duplicated())
+    repeated = records.frame.filter(pl.struct("USUBJID", "arm", "AVISIT").is_duplicated())
     if repeated.height:
         who = examples(
             f"{subject} at {visit}"
-            for subject, visit in repeated.select("USUBJID", output.visit).unique(maintain_order=True).rows()
+            for subject, visit in repeated.select("USUBJID", "AVISIT").unique(maintain_order=True).rows()
         )
         raise DataError(f"{records.dataset} has several records of {who}. Narrow `where`, or add to `by`.")
 
 
-def _sizes(records: Records, visit: str) -> dict[tuple[str, str], int]:
-    return {(label, arm): n for label, arm, n in records.frame.group_by(visit, "arm").len().rows()}
+def _sizes(records: Records) -> dict[tuple[str, str], int]:
+    return {(label, arm): n for label, arm, n in records.frame.group_by("AVISIT", "arm").len().rows()}
 
 
 def _with_enough_subjects(
     context: Context, keys: Keys, records: Records, visits: list[str], output: Settings
 ) -> tuple[Records, list[str]]:
-    sizes = _sizes(records, output.visit)
+    sizes = _sizes(records)
     found = [visit for visit in visits if any((visit, arm) in sizes for arm in context.columns)]
     kept = [v for v in found if min(sizes.get((v, arm), 0) for arm in context.columns) >= output.least_subjects]
     if len(kept) < len(found):
         basis = Basis(records, {}, "Visits with too few subjects")
         context.results.add(keys, basis, visits_missing=len(found) - len(kept))
-        records = records.where(pl.col(output.visit).is_in(kept), f"each arm has {output.least_subjects} or more")
+        records = records.where(pl.col("AVISIT").is_in(kept), f"each arm has {output.least_subjects} or more")
     return records, kept
 
 
@@ -130,11 +130,11 @@ def _add_block(
     block = _Block(results, once, fit, output.levels(context.study), _decimals(context, once, output))
     _add_structure(block, keys, output)
     occasions: list[tuple[str, dict[str, object]]] = [(visit, {"visit": n}) for n, visit in enumerate(visits)]
-    sizes = _sizes(records, output.visit)
+    sizes = _sizes(records)
     for visit, cell in [*occasions, *([(OVERALL, {})] if output.overall else [])]:
         for arm in context.columns:
             at = {**keys, "visit": visit, "arm": arm}
-            counted = Basis(records, {"arm": arm} | ({output.visit: visit} if cell else {}), "Number of subjects")
+            counted = Basis(records, {"arm": arm} | ({"AVISIT": visit} if cell else {}), "Number of subjects")
             results.add(at, counted, n=sizes.get((visit, arm), 0) if cell else counted.frame()["USUBJID"].n_unique())
             block.add(at, cell | ({"arm": arm} if arm in arms else {}))
         for pair in context.comparisons:
@@ -151,7 +151,7 @@ def _fit(
     records: Records, visits: list[str], classes: dict[str, list[str]], output: Settings
 ) -> MixedModel | NotEstimable:
     frame = records.frame
-    visit = frame[output.visit].cast(pl.Enum(visits)).to_physical().to_numpy()
+    visit = frame["AVISIT"].cast(pl.Enum(visits)).to_physical().to_numpy()
     terms: list[Term] = [Factor("arm", frame["arm"].to_numpy()), Factor("visit", visit), *factors_of(records)]
     named = {term.name for term in terms}
     terms += [

@@ -89,7 +89,7 @@ def _add_rate(context: Context, keys: Keys, subjects: Records, rate: Rate, outpu
     for arm in context.columns:
         add_proportion(results, keys, subjects, arm, levels)
         if rate.days_at_risk:
-            add_rate(results, keys, subjects, arm, output.per_years)
+            add_rate(results, keys, subjects, arm)
     for comparison in context.comparisons if rate.compare else []:
         pair = pair_of(subjects, comparison, keys)
         for measure in output.estimates:

@@ -28,7 +28,7 @@ class Sample(NamedTuple):
 def samples(context: Context, output: OverVisits) -> Iterator[Sample]:
     """Adds `n` under `arm` and `visit`, and gives the samples that have values."""
     records, order = _records(context, output)
-    grouped = records.frame.group_by("arm", output.visit).agg("value")
+    grouped = records.frame.group_by("arm", "AVISIT").agg("value")
     values = {(arm, visit): np.array(found) for arm, visit, found in grouped.rows()}
     sizes = {visit: max(len(values.get((arm, visit), ())) for arm in context.columns) for visit in order}
     visits = [visit for visit, size in sizes.items() if size >= output.least_subjects]
@@ -37,7 +37,7 @@ def samples(context: Context, output: OverVisits) -> Iterator[Sample]:
     for place, visit in enumerate(visits):
         for number, arm in enumerate(context.columns):
             keys, found = {"arm": arm, "visit": visit}, values.get((arm, visit), np.empty(0))
-            basis = Basis(records, {"arm": arm, output.visit: visit}, "Number of subjects")
+            basis = Basis(records, {"arm": arm, "AVISIT": visit}, "Number of subjects")
             context.results.add(keys, basis, n=len(found))
             if len(found):
                 yield Sample(keys, basis._replace(method="Summary statistics"), number, place, found)
@@ -45,14 +45,14 @@ def samples(context: Context, output: OverVisits) -> Iterator[Sample]:
 
 def _records(context: Context, output: OverVisits) -> tuple[Records, list[str]]:
     records = valued(
-        context, context.records(output.dataset, [output.visit], output.where, "visit"), output.value, "value"
+        context, context.records(output.dataset, ["AVISIT"], output.where, "dataset"), output.value, "value"
     )
-    records = placed(context, records, output.visit, "values without a visit")
-    records, order = context.categorize(records, output.visit, "visit")
-    twice = records.frame.filter(pl.struct("USUBJID", "arm", output.visit).is_duplicated())
+    records = placed(context, records, "AVISIT", "values without a visit")
+    records, order = context.categorize(records, "AVISIT", "dataset")
+    twice = records.frame.filter(pl.struct("USUBJID", "arm", "AVISIT").is_duplicated())
     if twice.height:
-        visit = twice[output.visit][0]
-        require_one_each(records.where(pl.col(output.visit) == visit), f"a plot of {output.visit} {visit!r}")
+        visit = twice["AVISIT"][0]
+        require_one_each(records.where(pl.col("AVISIT") == visit), f"a plot of AVISIT {visit!r}")
     if output.log and len(low := records.frame.filter(pl.col("value") <= 0)["USUBJID"].unique(maintain_order=True)):
         raise DataError(f"A logarithmic axis needs values over 0, but {output.value} is not for {examples(low)}.")
     context.results.labels["value"] = _title(context, records, output.value)

@@ -152,8 +152,6 @@ class Stream:
             return pl.Series(self.rng.normal(*draw.normal, size)).round(draw.decimals)
         if draw.lognormal:
             return pl.Series(draw.lognormal[0] * self.rng.lognormal(0, draw.lognormal[1], size)).round(draw.decimals)
-        if draw.uniform:
-            return pl.Series(self.rng.uniform(*draw.uniform, size)).round(draw.decimals)
         if draw.integers:
             return pl.Series(self.rng.integers(*draw.integers, size, endpoint=True), dtype=pl.Float64)
         if draw.sql:

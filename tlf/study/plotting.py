@@ -59,12 +59,10 @@ class OfSubjects(Plotting):
 
 
 class OverVisits(Plotting):
-    """The keys of a figure that summarizes a value at each visit."""
+    """The keys of a figure that summarizes a value at each AVISIT. A subject has one record at each."""
 
     value: Sql = "AVAL"
     """What is summarized: a variable, such as `CHG`, or an expression."""
-    visit: str = "AVISIT"
-    """The variable of the visits, which are evenly spaced in their order. A subject has one record at each."""
     least_subjects: int = Field(1, ge=1)
     """Leaves out the visits at which no arm has this many values."""
     lines: list[float] = []

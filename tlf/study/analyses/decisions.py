@@ -15,8 +15,6 @@ class Hypothesis(Source):
     """The labels of the looks that analyse it. By default all. At a later look its last result stands."""
     boundary: Boundary | None = None
     """In place of the output's."""
-    information_from: str | None = None
-    """In place of the output's."""
 
 
 class Futility(Source):
@@ -74,6 +72,6 @@ class Settings(Sequential):
         return hypothesis.boundary or (None if single else self.boundary)
 
     def references(self) -> dict[str, list[str]]:
-        named = [self.information_from, *(hypothesis.information_from for hypothesis in self.hypotheses)]
         sources: list[Source] = [*self.hypotheses, *self.futility]
-        return super().references() | {"outputs": [*(source.output for source in sources), *filter(None, named)]}
+        named = [*(source.output for source in sources), *filter(None, [self.information_from])]
+        return super().references() | {"outputs": named}

@@ -27,8 +27,6 @@ class Settings(Output):
     """The code of the arm whose frequency sorts. By default all arms together."""
     min_percent: float | None = None
     """Shows only the terms of the last level that reach this percentage in some arm."""
-    uncoded: str = "Uncoded"
-    """The label of a missing term."""
     events: bool = False
     """Adds the number of records."""
     worst: str | None = None

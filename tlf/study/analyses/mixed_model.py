@@ -21,8 +21,6 @@ class Settings(Estimating):
     """Each value of these variables has its own model."""
     response: str = "CHG"
     """The variable that is modelled."""
-    visit: str = "AVISIT"
-    """The variable of the visit. Visits are in the order of its numeric twin, such as AVISITN."""
     baseline: str = "BASE"
     """The variable of the baseline value, which is a covariate; `""` for none."""
     baseline_by_visit: bool = False
@@ -44,6 +42,6 @@ class Settings(Estimating):
     def _coherent(self) -> Self:
         if self.baseline_by_visit and not self.baseline:
             raise ValueError("`baseline_by_visit` needs `baseline`")
-        if {self.response, self.visit} & {self.baseline, *self.covariates, *self.by}:
-            raise ValueError("the `response` and the `visit` cannot be covariates or in `by`")
+        if {self.response, "AVISIT"} & {self.baseline, *self.covariates, *self.by}:
+            raise ValueError("the `response` and AVISIT cannot be covariates or in `by`")
         return self

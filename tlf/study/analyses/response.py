@@ -27,7 +27,7 @@ class Rate(Model):
     compare: bool = True
     """The arms are compared on it."""
     days_at_risk: Sql | None = None
-    """A subject's days at risk, from ADSL. It adds the rate per person-years, and the ratio of those rates."""
+    """A subject's days at risk, from ADSL. It adds the rate per 100 person-years, and the ratio of those rates."""
 
 
 class Settings(Testing):
@@ -59,8 +59,6 @@ class Settings(Testing):
     """With `chisq`: Fisher's test is taken where an expected count is under this."""
     better: Literal["higher", "lower"] = "higher"
     """Which rates favour an arm. It sets the direction of one-sided tests."""
-    per_years: PositiveFloat = 100
-    """The person-years to which a rate with `days_at_risk` refers."""
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:

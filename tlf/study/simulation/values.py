@@ -17,7 +17,7 @@ Weights = Annotated[dict[str, Annotated[float, Field(ge=0)]], Field(min_length=1
 Variable = Annotated[str, StringConstraints(pattern=r"^[A-Z][A-Z0-9_]{0,7}$")]
 Domain = Annotated[str, StringConstraints(pattern=r"^[A-Z]{2}$")]
 
-SOURCES = ("value", "choices", "normal", "lognormal", "uniform", "integers", "sql", "date")
+SOURCES = ("value", "choices", "normal", "lognormal", "integers", "sql", "date")
 
 
 class Draw(Model):
@@ -31,8 +31,6 @@ class Draw(Model):
     """Mean and standard deviation."""
     lognormal: tuple[Annotated[float, Field(gt=0)], Annotated[float, Field(ge=0)]] | None = None
     """Median, and standard deviation of the logarithm."""
-    uniform: tuple[float, float] | None = None
-    """Least and greatest value."""
     integers: tuple[int, int] | None = None
     """Least and greatest whole number."""
     sql: Sql | None = None
@@ -59,7 +57,7 @@ class Draw(Model):
             raise ValueError(f"give only one of {' and '.join(given)}")
         if self.choices and not sum(self.choices.values()):
             raise ValueError("the weights of `choices` are all 0")
-        for span in (self.uniform, self.integers, self.limits):
+        for span in (self.integers, self.limits):
             if span and span[0] > span[1]:
                 raise ValueError(f"{span[0]} is greater than {span[1]}: give the least value first")
         return self
