@@ -63,7 +63,8 @@ class Canvas:
 
     def png(self) -> bytes:
         # A figure's artists refer to each other, so pixels of its own would linger until the next garbage collection.
-        renderer: Any = RendererAgg(*map(int, self.figure.bbox.size), DPI)  # type: ignore[no-untyped-call]
+        width, height = map(int, self.figure.bbox.size)
+        renderer: Any = RendererAgg(width, height, DPI)  # type: ignore[no-untyped-call]
         self.figure.draw(renderer)
         return png.encode(np.asarray(renderer.buffer_rgba()), DPI)
 
