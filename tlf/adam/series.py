@@ -53,8 +53,9 @@ class Findings:
 
 def last_of(frame: pl.DataFrame, among: pl.Expr, groups: Sequence[str], order: Sequence[str | pl.Expr]) -> pl.Series:
     """True for the one record of each group that sorts last among those that meet `among`. Missing sorts first."""
-    ranked = frame.with_row_index("_index").filter(among).sort(order, maintain_order=True)
-    chosen = ranked.group_by(groups).agg(pl.col("_index").last())["_index"]
+    # Lazily, so that only the variables that decide are filtered and sorted.
+    ranked = frame.lazy().with_row_index("_index").filter(among).sort(order, maintain_order=True)
+    chosen = ranked.group_by(groups).agg(pl.col("_index").last()).collect()["_index"]
     return pl.repeat(False, frame.height, eager=True).scatter(chosen.sort(), True)
 
 

@@ -38,10 +38,12 @@ class TimePoints:
                 pl.col("POSTFL").is_not_null() | pl.struct(SERIES).is_in(later.select(SERIES).to_struct().implode())
             )
         visits = [place for place, point in enumerate(output.at) if point.take == "visits"]
-        sparse = pl.col("_point").is_in(visits) & (pl.col("USUBJID").n_unique().over(CELL) < output.least)
+        sparse = pl.col("_point").is_in(visits) & (pl.col("USUBJID").n_unique().over(CELL) < output.least_subjects)
         if frame.select(sparse.any()).item():
             subjects = self._context.conventions.subjects
-            self._context.results.note(f"A visit with fewer than {output.least} {subjects} in all is not shown.")
+            self._context.results.note(
+                f"A visit with fewer than {output.least_subjects} {subjects} in all is not shown."
+            )
         frame = frame.filter(~sparse)
         cells = frame.group_by(CELL).agg(pl.col("_heading", "_point", "AVISITN").min())
         order = cells.sort("_heading", "_point", "AVISITN", "AVISIT").select(CELL).to_dicts()
@@ -77,7 +79,8 @@ class TimePoints:
         if not self._output.tabulate:
             return chosen
         if rule != "analysed":
-            observed = self._flagged("ANL02FL").drop_nulls(CATEGORY)
+            observed = self._flagged("ANL02FL").select(*_DAY, ROW, CATEGORY, "_badness").drop_nulls(CATEGORY)
+            observed = observed.join(chosen.select(_DAY), on=_DAY, how="semi", nulls_equal=True)
             order = ["_badness", ROW] if rule == "worst" else [ROW]
             observed = observed.filter(last_of(observed, pl.lit(True), _DAY, order))
             taken = observed.select(*_DAY, _observed=ROW, _category=CATEGORY)
