@@ -41,7 +41,7 @@ def received(workspace):
 
 
 def test_a_form_is_expected_where_it_is_due_or_was_received(tmp_path):
-    workspace = study(tmp_path, """visits = [{ label = "Week 2", of = "USUBJID IN ('1', '2')" }]""")
+    workspace = study(tmp_path, """visits = [{ label = "Week 2", where = "USUBJID IN ('1', '2')" }]""")
     assert received(workspace) == [("1", "Week 2", "Y", 3), ("2", "Week 2", "N", None), ("3", "Week 2", "Y", None)]
     table, row = printed(table_of(workspace)), "Week 2 | Received of expected"
     assert [table[row, "Active", name] for name in ("n", "total", "percent")] == ["2", "3", "66.7"]

@@ -27,7 +27,7 @@ def test_weekly_windows_repeat(tmp_path):
     assert values(data, "AWTARGET AWTDIFF")[-1] == (78, 3)
 
 
-@pytest.mark.parametrize(("rule", "day"), [("", 23), ('ties = "earlier"', 21), ('pick = "last"', 25)])
+@pytest.mark.parametrize(("rule", "day"), [("", 23), ('ties = "first"', 21), ('pick = "last"', 25)])
 def test_the_closest_record_of_a_window_is_analysed(tmp_path, rule, day):
     assert values(plain(tmp_path, f"{rule}\n{WEEKLY}", on_days(19, 21, 23, 25)), "ADY", ANALYSED) == [day]
 
@@ -65,7 +65,7 @@ def test_windows_by_cycle_day_follow_a_delayed_cycle(tmp_path):
     ]
 
 
-@pytest.mark.parametrize(("rule", "first"), [("any", [("A", 1, "LOCF")]), ("post-baseline", [])])
+@pytest.mark.parametrize(("rule", "first"), [("any", [("A", 1, "LOCF")]), ("post_baseline", [])])
 def test_a_missed_visit_takes_the_value_before_it(tmp_path, rule, first):
     windows = """windows = [
         { label = "A", first = 2, last = 9 }, { label = "B", first = 10, last = 19 }, { label = "C", first = 20 }

@@ -48,7 +48,9 @@ def test_anova_of_two_arms_is_the_pooled_t_test_at_each_level(tmp_path):
 @pytest.mark.parametrize(("side", "sign"), [("lower", 1), ("higher", -1)])
 @pytest.mark.parametrize("layout", ["arms", "compact"])
 def test_a_one_sided_p_value_is_small_on_the_side_that_is_named(tmp_path, side, sign, layout):
-    workspace = study(tmp_path, f'covariates = []\none_sided = "{side}"\nlayout = "{layout}"\noverall_test = true')
+    workspace = study(
+        tmp_path, f'covariates = []\nsides = [2, 1]\nbetter = "{side}"\nlayout = "{layout}"\noverall_test = true'
+    )
     # t² = 1.5. With 4 degrees of freedom the distribution function is 1/2 + x (3 − x²) / 4, where x² = t² / (4 + t²).
     x = math.sqrt(1.5 / 5.5)
     shown = [text for (*_, statistic), text in printed(table_of(workspace)).items() if statistic == "p_one_sided"]

@@ -64,7 +64,7 @@ def test_the_difference_is_that_of_a_pooled_t_test(tmp_path):
 
 @pytest.mark.parametrize(("least", "shown"), [(5, ["Baseline", "V1"]), (6, ["Baseline"])])
 def test_sparse_visits_are_left_out_with_a_note(tmp_path, least, shown):
-    results = results_of(described(tmp_path, f"least = {least}"))
+    results = results_of(described(tmp_path, f"least_subjects = {least}"))
     assert results.levels("AVISIT", {}) == shown
     assert f"fewer than {least} subjects" in results.notes[0]
 

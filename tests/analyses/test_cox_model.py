@@ -8,7 +8,7 @@ from tlf.errors import DefinitionError
 from tlf.layout.shell import lay_out
 
 MODEL = 'id = "T1"\nshell = "cox_model"\nendpoint = "OS"\nunit = "days"\n'
-ALL_TERMS = 'terms = ["CELL", "KARNO", "DIAGTIME", "YEARS", "PRIOR"]\n'
+ALL_TERMS = 'covariates = ["CELL", "KARNO", "DIAGTIME", "YEARS", "PRIOR"]\n'
 PAIR = "Active vs Control"
 NUMBERS = """
 [datasets.ADSL.variables]
@@ -58,13 +58,15 @@ def test_selection_takes_the_steps_of_r(tmp_path, settings, steps):
 
 
 def test_a_forced_term_stays(tmp_path):
-    terms = 'terms = ["DIAGTIME", { variable = "PRIOR", keep = true }]\nselection = "backward"'
+    terms = 'covariates = ["DIAGTIME", { variable = "PRIOR", keep = true }]\nselection = "backward"'
     assert {"PRIOR: 1 vs 0", "DIAGTIME: not selected"} <= set(cells(table_of(veterans(tmp_path, terms))))
 
 
 def test_the_reference_and_the_unit_change_only_how_a_ratio_is_told(tmp_path):
-    plain = veterans(tmp_path, 'terms = ["PRIOR", "KARNO"]')
-    told = veterans(tmp_path, 'terms = [{ variable = "PRIOR", reference = "1" }, { variable = "KARNO", per = 10 }]')
+    plain = veterans(tmp_path, 'covariates = ["PRIOR", "KARNO"]')
+    told = veterans(
+        tmp_path, 'covariates = [{ variable = "PRIOR", reference = "1" }, { variable = "KARNO", per = 10 }]'
+    )
     assert ratio(told, "PRIOR") == pytest.approx(1 / ratio(plain, "PRIOR"))
     assert "PRIOR: 0 vs 1" in cells(table_of(told))
     assert ratio(told, "KARNO") == pytest.approx(ratio(plain, "KARNO") ** 10)
@@ -81,7 +83,7 @@ def test_the_interaction_with_time_equals_that_of_r(tmp_path, settings, p, verdi
 
 
 def test_the_bootstrap_always_keeps_a_strong_term_and_reports_its_progress(tmp_path):
-    workspace, heard = veterans(tmp_path, 'terms = ["KARNO", "PRIOR"]\nselection = "stepwise"\nbootstrap = 20'), []
+    workspace, heard = veterans(tmp_path, 'covariates = ["KARNO", "PRIOR"]\nselection = "stepwise"\nbootstrap = 20'), []
     workspace.log.progress = lambda label, done, total: heard.append((done, total))
     rows = cells(table_of(workspace))
     assert rows["KARNO"][-1] == "100.0"
@@ -93,7 +95,7 @@ def test_a_third_arm_takes_part_only_in_a_model_of_all(tmp_path):
     times = "3 9 12+ 20 2 4 7 15"
     two = trial(tmp_path, "AAAABBBB", MODEL, times=times)
     three = trial(tmp_path, "AAAABBBBCCC", MODEL + "total = true", times=times + " 1 5 30")
-    together = trial(tmp_path, "AAAABBBBCCC", MODEL + "together = true\ntotal = true", times=times + " 1 5 30")
+    together = trial(tmp_path, "AAAABBBBCCC", MODEL + 'fit = "all"\ntotal = true', times=times + " 1 5 30")
     assert ratio(three, "treatment") == ratio(two, "treatment")
     rows = cells(table_of(together))
     assert rows["Treatment"][2] == "2"
@@ -101,7 +103,7 @@ def test_a_third_arm_takes_part_only_in_a_model_of_all(tmp_path):
 
 
 def test_a_subject_without_a_covariate_is_left_out_and_reported(tmp_path):
-    workspace = trial(tmp_path, "AAABBB", MODEL + 'terms = ["SITE"]', times="3 9 12 2 4 7", SITE=[*"XYXYX", None])
+    workspace = trial(tmp_path, "AAABBB", MODEL + 'covariates = ["SITE"]', times="3 9 12 2 4 7", SITE=[*"XYXYX", None])
     assert "Model: 5 subjects, 5 events" in cells(table_of(workspace))
     assert "SITE: subjects without a value (1) are left out." in table_of(workspace).footnotes
     assert any("SITE is missing for 6" in warning for warning in workspace.log.warnings)
@@ -117,11 +119,12 @@ def test_a_subject_without_a_covariate_is_left_out_and_reported(tmp_path):
     ],
 )
 def test_what_cannot_be_estimated_says_why(tmp_path, arms, times, sites, reason):
-    settings = MODEL + 'terms = ["SITE"]\nby_time = "log"\nby_time_alpha = 0.1\nselection = "backward"\nbootstrap = 3'
+    settings = MODEL + 'covariates = ["SITE"]\nby_time = "log"\nby_time_alpha = 0.1\n'
+    settings += 'selection = "backward"\nbootstrap = 3'
     assert reason in table_of(trial(tmp_path, arms, settings, times=times, SITE=list(sites))).footnotes[-1]
 
 
-@pytest.mark.parametrize("terms", ['terms = ["KARNO"]', ""])
+@pytest.mark.parametrize("terms", ['covariates = ["KARNO"]', ""])
 def test_pooled_arms_have_no_term_for_treatment(tmp_path, terms):
     table = table_of(veterans(tmp_path, terms + '\narms = []\nby_time = "log"'))
     assert list(cells(table)) == ["Model: 137 subjects, 128 events", *(["KARNO"] if terms else [])]
@@ -129,7 +132,7 @@ def test_pooled_arms_have_no_term_for_treatment(tmp_path, terms):
 
 def test_the_mock_up_has_each_section(tmp_path):
     workspace = trial(
-        tmp_path, "AB", MODEL + 'terms = ["SITE"]\nselection = "stepwise"\nbootstrap = 9\nby_time = "log"'
+        tmp_path, "AB", MODEL + 'covariates = ["SITE"]\nselection = "stepwise"\nbootstrap = 9\nby_time = "log"'
     )
     mock = cells(lay_out(workspace.study, output_of(workspace), None))
     assert mock["SITE"] == ["x.xxx (x.xxx, x.xxx)", "xx.xx", "xx", "x.xxxx", "xx.x"]
@@ -138,4 +141,4 @@ def test_the_mock_up_has_each_section(tmp_path):
 
 def test_an_unknown_reference_offers_the_nearest(tmp_path):
     with pytest.raises(DefinitionError, match=r"not a category of it\. Did you mean large"):
-        results_of(veterans(tmp_path, 'terms = [{ variable = "CELL", reference = "larg" }]'))
+        results_of(veterans(tmp_path, 'covariates = [{ variable = "CELL", reference = "larg" }]'))

@@ -60,8 +60,8 @@ def test_a_subject_counts_under_the_highest_grade_and_unknown_only_without_anoth
 
 
 def test_a_term_at_exactly_the_threshold_is_common(tmp_path):
-    assert list(cells(table(tmp_path, "min_percent = 50"))) == ["Subjects with any event", "Skin", "Rash"]
-    assert list(cells(table(tmp_path, "min_percent = 50.1"))) == ["Subjects with any event"]
+    assert list(cells(table(tmp_path, "least_percent = 50"))) == ["Subjects with any event", "Skin", "Rash"]
+    assert list(cells(table(tmp_path, "least_percent = 50.1"))) == ["Subjects with any event"]
 
 
 def test_sections_overlap_and_stay_when_empty(tmp_path):

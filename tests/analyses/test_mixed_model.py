@@ -53,7 +53,9 @@ def random_scores(subjects, visits):
 
 
 def test_the_table_equals_proc_mixed(tmp_path):
-    settings = 'response = "AVAL"\nbaseline = ""\nstrata = ["RACE"]\ncovariates = ["SEX"]\ndecimals = 1\ntests = true'
+    settings = (
+        'response = "AVAL"\nbaseline = ""\nstrata = ["RACE"]\ncovariates = ["SEX"]\ndecimals = 1\noverall_test = true'
+    )
     table = table_of(fev(tmp_path, settings))
     first = cells(table)["Week 4"]
     assert (first[1], first[4]) == ("37.11 (0.763)", "33.33 (0.755)")
@@ -77,14 +79,16 @@ def test_a_fallback_is_named_and_footnoted(tmp_path):
 
 
 def test_without_a_structure_that_converges_the_counts_remain(tmp_path):
-    table = table_of(study(tmp_path, "AAABBB", random_scores(6, 6), 'covariance = ["unstructured"]\ntests = true'))
+    table = table_of(
+        study(tmp_path, "AAABBB", random_scores(6, 6), 'covariance = ["unstructured"]\noverall_test = true')
+    )
     assert cells(table)["Week 4"] == [*["3", "NE (NE)", "(NE, NE)"] * 2, "NE (NE)", "(NE, NE)", "NE"]
     assert "does not converge" in table.footnotes[-1]
 
 
 def test_complete_data_gives_the_plain_means_in_the_order_of_the_visits(tmp_path):
     rows = random_scores(12, 3)
-    results = results_of(study(tmp_path, "AB" * 6, rows, 'baseline = ""\noverall = true\ntotal = true'))
+    results = results_of(study(tmp_path, "AB" * 6, rows, 'baseline = ""\nover_visits = true\ntotal = true'))
     scores = np.array(rows)[:, 2].reshape(12, 4)
     changes = scores[:, 1:] - scores[:, :1]
     assert results.levels("visit", {}) == ["Week 4", "Week 8", "Week 12", "All visits"]
@@ -110,7 +114,7 @@ def test_a_thin_visit_is_left_out_on_request_and_counted(tmp_path):
 
 
 def test_pooled_arms_give_one_mean_for_each_visit(tmp_path):
-    table = table_of(study(tmp_path, "AB" * 6, random_scores(12, 2), "arms = []\ntests = true"))
+    table = table_of(study(tmp_path, "AB" * 6, random_scores(12, 2), "arms = []\noverall_test = true"))
     assert [row.cells[:2] for row in table.rows[2:]] == [("Week 4", "12"), ("Week 8", "12")]
     assert len(table.columns) == 4
 
@@ -120,7 +124,7 @@ def test_a_filter_that_matches_nothing_gives_an_empty_table(tmp_path):
 
 
 def test_the_mock_up_has_the_columns_of_the_table(tmp_path):
-    workspace = study(tmp_path, "AB" * 6, random_scores(12, 2), "overall = true\ntests = true")
+    workspace = study(tmp_path, "AB" * 6, random_scores(12, 2), "over_visits = true\noverall_test = true")
     mock = lay_out(workspace.study, output_of(workspace), None)
     assert [column.label for column in mock.columns] == [column.label for column in table_of(workspace).columns]
     assert cells(mock)["All visits"][3:] == ["xx", *["xx.x (xx.xx)", "(xx.x, xx.x)"] * 2, "x.xxxx"]

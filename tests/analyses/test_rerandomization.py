@@ -35,7 +35,7 @@ rates = [{ label = "Response", where = "RESPONDS = 'True'" }]
 SETTINGS = """id = "T1"
 shell = "rerandomization"
 tests = [{ label = "OS", output = "T2" }, { label = "ORR", output = "T3" }]
-factors = ["SITE"]
+strata = ["SITE"]
 order = ["ENTRY"]
 threshold = 1
 random_share = 0.15

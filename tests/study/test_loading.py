@@ -133,4 +133,4 @@ def test_two_families_of_one_name_are_refused_but_members_can_be_restated(tmp_pa
 
 def test_the_study_wins_over_a_standard_file_that_only_a_later_file_includes(tmp_path):
     loaded = study(tmp_path, "parameters.least_subjects = 3", late='include = ["standard/outputs/vital_signs.toml"]')
-    assert next(output.least for output in loaded.outputs if output.id == "T14.3.5.1") == 3
+    assert next(output.least_subjects for output in loaded.outputs if output.id == "T14.3.5.1") == 3

@@ -58,7 +58,7 @@ def _assessments(workspace: Workspace, definition: Response, scale: Scale, key: 
     spellings = {
         text.upper(): level for text, level in ({level: level for level in scale.levels} | scale.synonyms).items()
     }
-    limits = subject_dates(workspace, key, _start=definition.start, _cutoff=definition.own_cutoff)
+    limits = subject_dates(workspace, key, _start=definition.day_one, _cutoff=definition.own_cutoff)
     frame = read_by(workspace, "RS", definition.reader, ["RSSTRESC", "RSDTC"], definition.where, key)
     frame = frame.hstack(trace(workspace, "RS")[frame[ROW]]).join(limits, on="USUBJID", maintain_order="left")
     result = (
@@ -127,7 +127,7 @@ def _counted(workspace: Workspace, code: str) -> pl.DataFrame:
 
 def _each_subject(workspace: Workspace, definition: Response, records: pl.DataFrame, key: str) -> pl.DataFrame:
     """Each subject who has a start date, with the first of their records."""
-    start = assessments_of(workspace.study, definition).start
+    start = assessments_of(workspace.study, definition).day_one
     subjects = subject_dates(workspace, key, _start=start).drop_nulls()
     first = records.unique("USUBJID", keep="first", maintain_order=True)
     return subjects.join(first, on="USUBJID", how="left", maintain_order="left").with_columns(ANL01FL=pl.lit("Y"))

@@ -52,7 +52,7 @@ def _parameters(workspace: Workspace, settings: Settings, key: str) -> tuple[pl.
 def _due(workspace: Workspace, settings: Settings, key: str) -> pl.DataFrame:
     """USUBJID and AVISIT of each visit at which a result is expected, and `_number` of the attended ones."""
     parts = [
-        workspace.get("ADSL", where=visit.of, key=f"{key}.visits").select("USUBJID", AVISIT=pl.lit(visit.label))
+        workspace.get("ADSL", where=visit.where, key=f"{key}.visits").select("USUBJID", AVISIT=pl.lit(visit.label))
         for visit in settings.visits
     ]
     parts += [_attended(workspace, settings.attended, f"{key}.attended")] if settings.attended else []

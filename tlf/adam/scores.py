@@ -87,7 +87,7 @@ def _score(
         norms = norms_of(workspace, forms["USUBJID"], instrument.norms, scale.standardizes)
         return (forms[scale.standardizes] - norms["MEAN"]) / norms["SD"]
     mean = pl.mean_horizontal(_item_score(instrument, scale, item) for item in scale.items)
-    score = {"sum": mean * len(scale.items), "reversed percent": 100 - mean}.get(scale.score, mean)
+    score = {"sum": mean * len(scale.items), "reversed_percent": 100 - mean}.get(scale.score, mean)
     return pl.when(_answered(scale.items) >= instrument.fewest_answers(scale)).then(score)
 
 

@@ -43,7 +43,7 @@ def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
     key = f"datasets.{name}"
     targets = _targets(workspace, settings, key)
     lesions = _lesions(_measurements(workspace, settings, targets, key), settings)
-    limits = subject_dates(workspace, key, _start=settings.start, _by=settings.baseline_by, _until=settings.until)
+    limits = subject_dates(workspace, key, _start=settings.day_one, _by=settings.baseline_by, _until=settings.until)
     scans = (
         lesions.group_by("USUBJID", "TREVALID", "AVISIT", "_repeat")
         .agg(

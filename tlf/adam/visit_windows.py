@@ -29,7 +29,7 @@ def assign_visits(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
 def _preference(findings: Findings) -> list[str | pl.Expr]:
     """Of a visit's records, the one that sorts last is analysed."""
     settings = findings.settings
-    earlier = settings.pick == "first" or (settings.pick != "last" and settings.ties == "earlier")
+    earlier = settings.pick == "first" or (settings.pick != "last" and settings.ties == "first")
     merit = {"closest": [-pl.col("AWTDIFF")], "worst": [findings.badness()]}.get(settings.pick, [])
     return [*merit, *(backwards(IN_TIME) if earlier else IN_TIME)]
 

@@ -7,7 +7,7 @@ Every result has the keys PARAM, the `by` variables and AVISIT, and then:
     arm                         subjects (in the model), lsmean, lsmean_se
     arm, confidence             lsmean, lsmean_lower, lsmean_upper
     arm, model                  the same, where each comparison has a model of its own: "A versus B"
-    arm, versus                 difference, difference_se, p, and with `one_sided` p_one_sided
+    arm, versus                 difference, difference_se, p, and by `sides` p_one_sided
     arm, versus, confidence     difference, difference_lower, difference_upper
     test ("arms" or "dose")     p
 """
@@ -150,10 +150,11 @@ class _Visit:
             with estimating(results, [keys], basis, ["difference", "difference_se", "p"]):
                 difference = model().difference({_ARM: pair.arm}, {_ARM: pair.versus})
                 add(keys, basis, difference=difference.value, difference_se=difference.se, p=difference.p)
-            if side := self.output.one_sided:
+            if 1 in self.output.sides:
                 with estimating(results, [keys], basis, ["p_one_sided"]):
                     difference = model().difference({_ARM: pair.arm}, {_ARM: pair.versus})
-                    add(keys, basis, p_one_sided=difference.p_lower if side == "lower" else difference.p_upper)
+                    p = difference.p_lower if self.output.better == "lower" else difference.p_upper
+                    add(keys, basis, p_one_sided=p)
             for level in self._levels:
                 at = {**keys, "confidence": level}
                 with estimating(results, [at], basis, limit_names("difference")):

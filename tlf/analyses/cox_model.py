@@ -55,8 +55,8 @@ class _Model:
 
 def analyse(context: Context, output: Settings) -> None:
     records = with_strata(context, endpoint_records(context, output.endpoint, output.where, output.unit), output)
-    records, classes = with_terms(context, records, [term.variable for term in output.terms], "terms")
-    for term in output.terms:
+    records, classes = with_terms(context, records, [term.variable for term in output.covariates], "covariates")
+    for term in output.covariates:
         labels = classes.get(term.variable, [])
         if term.reference is not None and term.reference not in labels:
             hint = suggest(term.reference, labels)
@@ -70,7 +70,7 @@ def analyse(context: Context, output: Settings) -> None:
 
 def _models(context: Context, output: Settings, records: Records, classes: dict[str, list[str]]) -> Iterator[_Model]:
     arms = [arm for arm in context.columns if arm != TOTAL]
-    if context.comparisons and not output.together:
+    if context.comparisons and output.fit == "pairs":
         groups = [
             (f"{p.arm} vs {p.versus}", pair_of(records, p, {}).records, [p.versus, p.arm]) for p in context.comparisons
         ]
@@ -81,7 +81,7 @@ def _models(context: Context, output: Settings, records: Records, classes: dict[
     for name, chosen, compared in groups:
         own = {label: [c for c in order if c in chosen.frame[label]] for label, order in classes.items()}
         terms: list[Term] = [_factor(TREATMENT, chosen.frame["arm"], compared)] if compared else []
-        for term in output.terms:
+        for term in output.covariates:
             variable, values = term.variable, chosen.frame[term.variable]
             continuous = variable not in own
             terms.append(
@@ -100,7 +100,7 @@ def _add_model(context: Context, model: _Model, output: Settings) -> None:
     events = Basis(model.records, {"outcome": EVENT}, "Number of subjects")
     results.add(model.keys, events._replace(match={}), subjects=model.records.frame.height)
     results.add(model.keys, events, events=events.frame().height)
-    candidates = [term.variable for term in output.terms if not term.keep and output.selection != "none"]
+    candidates = [term.variable for term in output.covariates if not term.keep and output.selection != "none"]
     keep = [name for name in names if name not in candidates]
     direction = "backward" if output.selection == "none" else output.selection
     rule, problem_of = Rule(direction, keep, candidates, output.entry, output.stay), _sampler(model)

@@ -23,7 +23,7 @@ def analyse(context: Context, output: Settings) -> None:
         records = with_outcome(context.population, hits)
     if context.comparisons:
         records = with_strata(context, records, output)
-    if output.overall != "":
+    if output.overall_label != "":
         _add_row(context, OVERALL, records, output)
     records = records if output.stratify == "all" else without_strata(records)
     for number, subgroup in enumerate(output.subgroups, start=1):

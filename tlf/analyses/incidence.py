@@ -99,7 +99,7 @@ class _Incidence:
         )
 
     def _is_common(self, path: Path) -> bool:
-        least, counted = self.output.min_percent, self.tallies[-1]
+        least, counted = self.output.least_percent, self.tallies[-1]
         sizes = [(counted.count({**path, "arm": arm}), self.population.count({"arm": arm})) for arm in self._arms]
         return least is None or any(n > 0 and 100 * n >= least * total for n, total in sizes)
 

@@ -131,7 +131,7 @@ def _add_block(
     _add_structure(block, keys, output)
     occasions: list[tuple[str, dict[str, object]]] = [(visit, {"visit": n}) for n, visit in enumerate(visits)]
     sizes = _sizes(records)
-    for visit, cell in [*occasions, *([(OVERALL, {})] if output.overall else [])]:
+    for visit, cell in [*occasions, *([(OVERALL, {})] if output.over_visits else [])]:
         for arm in context.columns:
             at = {**keys, "visit": visit, "arm": arm}
             counted = Basis(records, {"arm": arm} | ({"AVISIT": visit} if cell else {}), "Number of subjects")
@@ -139,7 +139,7 @@ def _add_block(
             block.add(at, cell | ({"arm": arm} if arm in arms else {}))
         for pair in context.comparisons:
             block.add({**keys, "visit": visit, **pair._asdict()}, cell | {"arm": pair.arm}, cell | {"arm": pair.versus})
-    if output.tests and len(arms) > 1:
+    if output.overall_test and len(arms) > 1:
         for effect in (["arm"], ["arm", "visit"]):
             at, basis = {**keys, "effect": " by ".join(effect)}, block.basis("type III test")
             with estimating(results, [at], basis, ["f", "df", "error_df", "p"]):

@@ -43,9 +43,9 @@ def analyse(context: Context, output: Settings) -> None:
         return
     if output.subset or output.group:
         raise DefinitionError("The whole trial is randomized again: give `subset` to the output that a test names.")
-    factors = output.factors or context.study.strata
+    factors = output.strata or context.study.strata
     if not factors:
-        raise DefinitionError("The minimization needs `factors`, or the study's `strata`.")
+        raise DefinitionError("The minimization needs `strata`, in the output or in the study.")
     for name in factors:
         context.label("ADSL", name)
     design = (output.population, *factors, "", *output.order, output.threshold, output.random_share)
@@ -68,7 +68,7 @@ def analyse(context: Context, output: Settings) -> None:
 def _schedule(context: Context, output: Settings, factors: list[str]) -> _Schedule:
     """All the arms are allocated, whichever of them the output shows."""
     flag = context.study.populations[output.population].flag
-    context.workspace.get("ADSL", factors, key="factors")
+    context.workspace.get("ADSL", factors, key="strata")
     frame = context.workspace.get("ADSL", [*output.order, *factors], f"{flag} = 'Y'", "order")
     if len(unplaced := frame.filter(pl.col(output.order[0]).is_null())["USUBJID"]):
         raise DataError(f"{examples(unplaced)}: no {output.order[0]}, so no place in the order of randomization.")

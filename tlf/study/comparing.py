@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from tlf.study.model import Model
+from tlf.study.model import Model, listed
 from tlf.study.output import Output
 
 if TYPE_CHECKING:
     from tlf.study.definition import Study
 
 
-def _listed(given: Any) -> Any:
-    return given if isinstance(given, list) else [given]
-
-
 Unit = Literal["days", "weeks", "months", "years"]
 DAYS_PER_YEAR = 365.25
 Confidence = Annotated[float, Field(ge=50, lt=100)]
+Sides = Annotated[list[Literal[1, 2]], BeforeValidator(listed)]
 
 
 def days_in(unit: Unit, days_per_month: float) -> float:
@@ -38,7 +35,7 @@ class Decision(Model):
 class Estimating(Output):
     """The keys of an output that gives intervals, which may be stratified."""
 
-    confidence: Annotated[list[Confidence], BeforeValidator(_listed)] = []
+    confidence: Annotated[list[Confidence], BeforeValidator(listed)] = []
     """The two-sided level of intervals in percent, or a list of levels. By default the convention."""
     stratified: bool = False
     """Comparisons allow for the study's `strata`."""
@@ -64,7 +61,7 @@ class Estimating(Output):
 class Testing(Estimating):
     """The keys of an output that also tests."""
 
-    sides: Annotated[list[Literal[1, 2]], BeforeValidator(_listed)] = [2]
+    sides: Sides = [2]
     """The p-values to print: 2, 1 or `[2, 1]`. A one-sided p-value is small where the arm does better."""
     decisions: list[Decision] = []
     """Levels at which the test is judged, such as `[{ alpha = 0.1, sides = 1 }]`."""

@@ -45,11 +45,11 @@ class Scale(Model):
     """Which end of the score is the worse."""
     items: list[PositiveInt] = []
     """The numbers of its items."""
-    score: Literal["mean", "sum", "percent", "reversed percent"] = "mean"
+    score: Literal["mean", "sum", "percent", "reversed_percent"] = "mean"
     """Of the answered items. `percent` puts their mean on 0 to 100; a `sum` with gaps is the mean times all items."""
     reversed: list[PositiveInt] = []
     """Items whose answers count from the other end."""
-    answered: Literal["half", "over half", "all"] | PositiveInt | None = None
+    answered: Literal["half", "over_half", "all"] | PositiveInt | None = None
     """How many of its items a score needs. By default the instrument's rule."""
     value_set: ValueSet | None = None
     """Looks the score up from the answers to all its items."""
@@ -92,7 +92,7 @@ class Instrument(Model):
     """The `--TESTCD` of items, by number, that `prefix` does not give."""
     answers: list[Answers] = Field(min_length=1)
     """Its items, and what each can be answered with."""
-    answered: Literal["half", "over half", "all"] = "all"
+    answered: Literal["half", "over_half", "all"] = "all"
     """How many of a scale's items a score needs."""
     important: float | None = Field(default=None, gt=0)
     """The least change that matters on its scales, MID."""
@@ -135,7 +135,7 @@ class Instrument(Model):
     def fewest_answers(self, scale: Scale) -> int:
         rule, size = scale.answered or self.answered, len(scale.items)
         return (
-            rule if isinstance(rule, int) else {"half": (size + 1) // 2, "over half": size // 2 + 1, "all": size}[rule]
+            rule if isinstance(rule, int) else {"half": (size + 1) // 2, "over_half": size // 2 + 1, "all": size}[rule]
         )
 
     def parameters(self, code: str) -> dict[str, Scale]:

@@ -1,9 +1,16 @@
 """What every part of a study definition has in common."""
 
+from typing import Any
+
 from pydantic import BaseModel, ConfigDict
 
 Sql = str
 """A condition or a value, written as an SQL expression. `tlf.adam.sql` gives it its meaning."""
+
+
+def listed(given: Any) -> Any:
+    """For a key that takes a list: one value stands for a list of it."""
+    return given if isinstance(given, list) else [given]
 
 
 class Model(BaseModel):

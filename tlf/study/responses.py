@@ -63,7 +63,7 @@ class Confirmation(Model):
 
 
 _KEYS = {
-    "scale": {"reader", "where", "start", "own_cutoff", "missing_day"},
+    "scale": {"reader", "where", "day_one", "own_cutoff", "missing_day"},
     "best_of": {"until", "confirm", "confirm_progression", "stable_days", "no_assessment"},
     "of": {"among", "confirm_progression"},
 }
@@ -85,8 +85,8 @@ class Response(Model):
     """RS `RSEVAL`. A record without one is the investigator's."""
     where: Sql = "RSTESTCD = 'OVRLRESP'"
     """The records of RS that are an overall response."""
-    start: Sql = "RANDDT"
-    """Day 1. Earlier assessments do not count, and a subject without this date has no best response."""
+    day_one: Sql = "RANDDT"
+    """The date that is day 1. Earlier assessments do not count, and a subject without it has no best response."""
     own_cutoff: Sql | None = None
     """A date in ADSL after which the subject's assessments do not count."""
     missing_day: Literal["leave_out", "first", "last"] = "leave_out"
@@ -101,7 +101,7 @@ class Response(Model):
     confirm_progression: bool = False
     """Progression counts only where the next evaluable assessment shows it too. Otherwise it is not evaluable."""
     stable_days: int = Field(0, ge=0)
-    """The least time from `start` for stable disease. Earlier, it is not evaluable."""
+    """The least time from `day_one` for stable disease. Earlier, it is not evaluable."""
     no_assessment: str | None = None
     """The best response of a subject without assessments. By default they are not evaluable."""
 

@@ -50,7 +50,7 @@ class OverTime(Output):
     """Which of the post-baseline records, such as those on treatment or in a phase."""
     at: list[TimePoint] = Field(min_length=1)
     """The time points, in order."""
-    least: int = Field(default=1, ge=1)
+    least_subjects: int = Field(default=1, ge=1)
     """Leaves out a visit at which fewer subjects than this have a parameter's value, in all arms together."""
     paired: bool = False
     """Takes only the subjects who have a value both at baseline and after it."""

@@ -1,23 +1,19 @@
 """When a finding counts: its baseline, and the windows of its analysis visits."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from tlf.study.model import Model, Sql
+from tlf.study.model import Model, Sql, listed
 
 BASELINE = "Baseline"
 """AVISIT of the baseline record."""
 
 
-def _listed(given: Any) -> Any:
-    return [given] if isinstance(given, str) else given
-
-
 class Baseline(Model):
     """Baseline is the last result up to a date."""
 
-    on_or_before: Annotated[list[Sql], BeforeValidator(_listed)] = Field(default=["TRTSDT"], min_length=1)
+    on_or_before: Annotated[list[Sql], BeforeValidator(listed)] = Field(default=["TRTSDT"], min_length=1)
     """The last day. Of several, each is tried only where the ones before it give no result."""
     time: Sql | None = None
     """The moment of the first dose. Where a record of that day has a time too, a later one is post-baseline."""

@@ -2,7 +2,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from tlf.study.comparing import Estimating
+from tlf.study.comparing import Estimating, Sides
 from tlf.study.model import Sql
 
 
@@ -27,8 +27,10 @@ class Settings(Estimating):
     """The continuous terms. `[]` gives an analysis of variance."""
     fit: Literal["pairs", "all"] = "pairs"
     """With over two arms: a model for each comparison on its two arms, or one model of all arms."""
-    one_sided: Literal["lower", "higher"] | None = None
-    """Adds to each comparison the one-sided p-value for a lower, or a higher, response than the comparator's."""
+    sides: Sides = [2]
+    """The p-values of each comparison: 2, or `[2, 1]` to add the one-sided, small where the arm does better."""
+    better: Literal["higher", "lower"] = "higher"
+    """Which responses favour an arm. It sets the direction of one-sided tests."""
     overall_test: bool = False
     """Adds the type III test of treatment in the model of all arms."""
     dose: str | None = None
@@ -44,6 +46,8 @@ class Settings(Estimating):
     def _coherent(self) -> Self:
         if self.visits == [] and not self.time_points:
             raise ValueError("`visits` is empty, and there are no `time_points`")
+        if 2 not in self.sides:
+            raise ValueError("an ANCOVA always has its two-sided p-value: give `sides = [2, 1]`")
         terms = [self.response, *self.covariates, *(self.strata or ()), *filter(None, [self.dose])]
         if repeated := next((name for name in terms if terms.count(name) > 1), None):
             raise ValueError(f"{repeated} is in the model twice")

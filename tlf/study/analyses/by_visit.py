@@ -2,6 +2,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from tlf.study.comparing import Confidence
 from tlf.study.timepoints import OverTime, TimePoint
 
 
@@ -14,7 +15,7 @@ class Settings(OverTime):
     """The change from baseline that is described beside the value."""
     differences: bool = False
     """Adds each comparison's difference in mean change, by a one-way ANOVA of its two arms."""
-    confidence: float | None = Field(None, ge=50, lt=100)
+    confidence: Confidence | None = None
     """The level of the differences' intervals, in percent. By default the convention."""
     sums: dict[str, list[int | str]] = {}
     """Further counts, each of several values: `{ "Grade 3-4" = [3, 4] }`."""

@@ -8,7 +8,7 @@ from tlf.study.sequential import Share
 
 
 class Term(Model):
-    """One of `terms`. A variable's name alone will do."""
+    """One of `covariates`. A variable's name alone will do."""
 
     variable: str
     """A variable of ADSL or ADTTE. Text, or a number with declared categories, is a class; another is continuous."""
@@ -34,10 +34,10 @@ class Settings(Estimating):
     """One of the study's `endpoints`."""
     where: Sql | None = None
     """Which of its records in ADTTE."""
-    terms: list[Term] = []
-    """The covariates."""
-    together: bool = False
-    """Fits one model to all the arms, against the first comparison's control. By default each pair has its own."""
+    covariates: list[Term] = []
+    """The terms beside treatment."""
+    fit: Literal["pairs", "all"] = "pairs"
+    """A model for each comparison on its two arms, or one model of all arms against the first comparison's control."""
     ties: Literal["breslow", "efron"] | None = None
     """In place of the convention."""
     selection: Literal["none", "backward", "stepwise"] = "none"
@@ -59,10 +59,10 @@ class Settings(Estimating):
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
-        if len({term.variable for term in self.terms}) < len(self.terms):
-            raise ValueError("`terms` names a variable twice")
-        if self.selection != "none" and all(term.keep for term in self.terms):
-            raise ValueError("`selection` needs `terms` to choose from")
+        if len({term.variable for term in self.covariates}) < len(self.covariates):
+            raise ValueError("`covariates` names a variable twice")
+        if self.selection != "none" and all(term.keep for term in self.covariates):
+            raise ValueError("`selection` needs `covariates` to choose from")
         if self.selection == "none" and (self.bootstrap or {"entry", "stay"} & self.model_fields_set):
             raise ValueError("`entry`, `stay` and `bootstrap` need `selection`")
         if self.by_time_alpha and not self.by_time:

@@ -1,9 +1,9 @@
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
+from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, model_validator
 
 from tlf.study.comparing import Unit
-from tlf.study.model import Model
+from tlf.study.model import Model, listed
 from tlf.study.sequential import Boundary, Sequential, Share, Source, check_boundary
 
 
@@ -18,7 +18,7 @@ class Design(Model):
     """The allocation to the arm and to its control."""
     power: Annotated[float, Field(ge=50, lt=100)] | None = None
     """The power wanted, in percent. It gives the events needed."""
-    events: list[PositiveInt] = []
+    events: Annotated[list[PositiveInt], BeforeValidator(listed)] = []
     """The events of the two arms at each look; one number for one look. By default those needed for `power`."""
     subjects: PositiveInt | None = None
     """The planned size, to be printed."""
@@ -32,11 +32,6 @@ class Design(Model):
     """In place of the output's."""
     observed: Source | None = None
     """A comparison of a `time_to_event` output, whose events and information at each look stand in for `events`."""
-
-    @field_validator("events", mode="before")
-    @classmethod
-    def _listed(cls, given: Any) -> Any:
-        return given if isinstance(given, list) else [given]
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:

@@ -45,7 +45,7 @@ class Settings(Estimating):
     """The dataset of `responder`."""
     subgroups: list[Subgroup] = Field(min_length=1)
     """The subgroups, in order. A figure of more than 8 has a portrait page, unless `page` says otherwise."""
-    overall: str | None = None
+    overall_label: str | None = None
     """The label of the first row, which has everyone; `""` for no such row."""
     stratify: Literal["all", "overall"] = "all"
     """Which rows allow for the strata, if there are any."""

@@ -25,7 +25,7 @@ class Settings(Output):
     """The order at all levels, or at each. `alphabetical` follows a variable's declared categories, if it has any."""
     sort_arm: str | None = None
     """The code of the arm whose frequency sorts. By default all arms together."""
-    min_percent: float | None = None
+    least_percent: float | None = None
     """Shows only the terms of the last level that reach this percentage in some arm."""
     events: bool = False
     """Adds the number of records."""

@@ -31,9 +31,9 @@ class Settings(Estimating):
     """The structures of a subject's visits, in the order in which they are tried until one converges."""
     least_subjects: int = Field(0, ge=0)
     """Leaves out, with a footnote, the visits at which an arm has fewer subjects than this."""
-    overall: bool = False
+    over_visits: bool = False
     """Adds the means and differences over all visits, each visit having the same weight."""
-    tests: bool = False
+    overall_test: bool = False
     """Adds the type III tests of treatment, and of treatment by visit."""
     decimals: int | None = Field(None, ge=0, le=6)
     """The precision of the response. Means get one decimal more, and errors two. By default the parameter's."""

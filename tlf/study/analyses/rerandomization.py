@@ -31,7 +31,7 @@ class Settings(Output):
     """The number of allocations."""
     seed: int = Field(1, ge=0)
     """That of the allocations."""
-    factors: list[str] | None = Field(None, min_length=1)
+    strata: list[str] | None = Field(None, min_length=1)
     """The variables of ADSL that the minimization balances. By default the study's `strata`."""
     order: list[str] = Field(["RANDDT"], min_length=1)
     """The variables of ADSL that give the order of randomization. USUBJID breaks a tie."""

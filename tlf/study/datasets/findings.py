@@ -61,9 +61,9 @@ class Settings(DatasetSettings):
     """The analysis visits after baseline, in order. Without any, the visits are as collected."""
     pick: Literal["closest", "first", "last", "worst"] = "closest"
     """Which record of a visit gets ANL01FL. Where there is no nominal day, all are equally close."""
-    ties: Literal["later", "earlier"] = "later"
+    ties: Literal["last", "first"] = "last"
     """Which of two records that are equally close, or equally bad."""
-    locf: Literal["none", "post-baseline", "any"] = "none"
+    locf: Literal["none", "post_baseline", "any"] = "none"
     """Fills a missed visit with the value of the visit before. `any` carries the baseline forward too."""
     flags: dict[str, Pick] = {}
     """Flags for final, lowest, highest or worst values, each under the name of its variable."""

@@ -77,7 +77,7 @@ class Settings(DatasetSettings):
     """The imputation of ASTDT."""
     end: Imputation = Imputation()
     """The imputation of AENDT."""
-    day_one: str = "TRTSDT"
+    day_one: Sql = "TRTSDT"
     """The date that is day 1 of ASTDY and AENDY. There is no day 0."""
     windows: dict[str, Window] = {}
     """Flags by period, each under the name of its variable."""

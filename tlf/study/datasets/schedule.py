@@ -11,7 +11,7 @@ class Due(Model):
 
     label: str
     """Its AVISIT in the findings dataset."""
-    of: Sql = "TRUE"
+    where: Sql = "TRUE"
     """Of whom: a condition on ADSL."""
 
 

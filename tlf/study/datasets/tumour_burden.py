@@ -22,8 +22,8 @@ class Settings(DatasetSettings):
     """The `TRTESTCD` of the short axis. Of several, the first that was measured."""
     diameter: str = "DIAMETER"
     """The `TRTESTCD` of a diameter that is already the right one for its lesion, used where the other is absent."""
-    start: Sql = "RANDDT"
-    """Day 1."""
+    day_one: Sql = "RANDDT"
+    """The date that is day 1."""
     baseline_by: Sql = "COALESCE(TRTSDT, RANDDT)"
     """The baseline is the last scan on or before this date, preferring those that measure every target."""
     until: Sql | None = None
