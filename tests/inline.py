@@ -54,12 +54,18 @@ def small_study(folder, definition="", head=TWO_ARMS, **domains):
 
 
 @cache
-def simulated(name):
-    """A built-in study on its simulated data, shared by all tests."""
+def simulated_sdtm(name):
+    """The frames of a built-in study's simulated domains, shared by all tests."""
     from tlf.simulate.trial import simulate
 
+    return simulate(_study(name))
+
+
+@cache
+def simulated(name):
+    """A built-in study on its simulated data, shared by all tests."""
     log = Log()
-    return Workspace(_study(name), Sdtm.from_frames(simulate(_study(name)), log), log)
+    return Workspace(_study(name), Sdtm.from_frames(simulated_sdtm(name), log), log)
 
 
 def output_of(workspace, identifier=None):

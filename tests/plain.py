@@ -14,6 +14,31 @@ def day(text):
     return datetime.date.fromisoformat(text[:10]).toordinal() if text and len(text) >= 10 else None
 
 
+def rows(sdtm, domain):
+    return sdtm[domain].iter_rows(named=True)
+
+
+def doses(sdtm):
+    return [dose for dose in rows(sdtm, "EX") if dose["EXDOSE"] > 0]
+
+
+def randomized(sdtm):
+    """The day of each subject's randomization."""
+    return {row["USUBJID"]: day(row["DSSTDTC"]) for row in rows(sdtm, "DS") if row["DSDECOD"] == "RANDOMIZED"}
+
+
+def last_alive(sdtm, dates):
+    """Each subject's last day of randomization, a dose, a contact or one of these variables, such as AESTDTC."""
+    seen = [(row["USUBJID"], row["EXENDTC"]) for row in doses(sdtm)]
+    seen += [(row["USUBJID"], row["SSDTC"]) for row in rows(sdtm, "SS") if row["SSSTRESC"] == "ALIVE"]
+    for name in dates.split():
+        seen += sdtm[name[:2]].select("USUBJID", name).unique().rows()
+    alive = randomized(sdtm)
+    for subject, date in seen:
+        alive[subject] = max(alive.get(subject, 0), day(date) or 0)
+    return alive
+
+
 def _risk_sets(subjects, arm):
     """At each stratum's event times: events, those of the arm, the number at risk, and those of the arm."""
     for (stratum, time), events in Counter((s, t) for _, s, t, event in subjects if event).items():

@@ -2,21 +2,16 @@
 
 import math
 from collections import defaultdict
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import pytest
 
-from tests.inline import results_of, simulated
+from tests.inline import results_of, simulated, simulated_sdtm
 from tests.plain import day, hazard_ratio, log_rank_z, subjects_by_term, surviving
-from tlf.simulate.trial import simulate
 
 ARMS = {"A": "Ixazomib + Dexamethasone", "B": "Pomalidomide + Dexamethasone"}
-
-
-@cache
-def sdtm():
-    return simulate(simulated("C16029").study)
+sdtm = partial(simulated_sdtm, "C16029")
 
 
 @cache

@@ -3,41 +3,22 @@
 import datetime
 import math
 from collections import Counter, defaultdict
-from functools import cache
+from functools import partial
 
 import pytest
 
-from tests.inline import results_of, simulated
-from tests.plain import day, hazard_ratio, log_rank_z, subjects_by_term, surviving
-from tlf.simulate.trial import simulate
+from tests.inline import results_of, simulated, simulated_sdtm
+from tests.plain import day, doses, hazard_ratio, last_alive, log_rank_z, randomized, rows, subjects_by_term, surviving
 
 ARMS = {"A": "Nivolumab + Radiotherapy", "B": "Temozolomide + Radiotherapy"}
-
-
-@cache
-def sdtm():
-    return simulate(simulated("CA209498").study)
-
-
-def rows(domain):
-    return sdtm()[domain].iter_rows(named=True)
-
-
-def doses():
-    return [dose for dose in rows("EX") if dose["EXDOSE"] > 0]
+sdtm = partial(simulated_sdtm, "CA209498")
 
 
 def survival():
     """Each randomized subject's arm, stratum, days and whether they died."""
-    start = {row["USUBJID"]: day(row["DSSTDTC"]) for row in rows("DS") if row["DSDECOD"] == "RANDOMIZED"}
-    seen = [(row["USUBJID"], row["EXENDTC"]) for row in doses()]
-    seen += [(row["USUBJID"], row["SSDTC"]) for row in rows("SS") if row["SSSTRESC"] == "ALIVE"]
-    for name in ("AESTDTC", "AEENDTC", "LBDTC", "VSDTC", "QSDTC", "RSDTC", "TUDTC"):
-        seen += sdtm()[name[:2]].select("USUBJID", name).unique().rows()
-    alive = dict(start)
-    for subject, date in seen:
-        alive[subject] = max(alive.get(subject, 0), day(date) or 0)
-    strata = {row["USUBJID"]: row["QVAL"] for row in rows("SUPPDM") if row["QNAM"] == "STRAT1"}
+    start = randomized(sdtm())
+    alive = last_alive(sdtm(), "AESTDTC AEENDTC LBDTC VSDTC QSDTC RSDTC TUDTC")
+    strata = {row["USUBJID"]: row["QVAL"] for row in rows(sdtm(), "SUPPDM") if row["QNAM"] == "STRAT1"}
     died = {
         who: day(date) or max(day(f"{date}-01-01"[:10]), alive[who] + 1)
         for who, date in sdtm()["DM"].select("USUBJID", "DTHDTC").rows()
@@ -45,7 +26,7 @@ def survival():
     }
     return [
         (row["ARMCD"], strata[who], died.get(who, alive[who]) - start[who] + 1, who in died)
-        for row in rows("DM")
+        for row in rows(sdtm(), "DM")
         if (who := row["USUBJID"]) in start
     ]
 
@@ -70,10 +51,10 @@ def emergent(event, first, last):
 
 def test_the_table_of_treatment_emergent_events():
     taken, grades = defaultdict(list), defaultdict(lambda: defaultdict(int))
-    for dose in doses():
+    for dose in doses(sdtm()):
         taken[dose["USUBJID"]].append(dose)
-    planned = {row["USUBJID"]: row["ARMCD"] for row in rows("DM")}
-    for event in rows("AE"):
+    planned = {row["USUBJID"]: row["ARMCD"] for row in rows(sdtm(), "DM")}
+    for event in rows(sdtm(), "AE"):
         own = taken[subject := event["USUBJID"]]
         if own and emergent(event, min(d["EXSTDTC"] for d in own), max(d["EXENDTC"] for d in own)):
             drugs = "".join(sorted({dose["EXTRT"] for dose in own} - {"RADIOTHERAPY"}))
@@ -92,6 +73,8 @@ def test_the_table_of_treatment_emergent_events():
 
 
 def test_only_identified_lesions_are_measured_even_without_a_baseline_scan():
-    identified = {(row["USUBJID"], row["TULNKID"]) for row in rows("TU")}
-    assert {row["USUBJID"] for row in rows("RS")} - {row["USUBJID"] for row in rows("TU") if row["TUORRES"] != "NEW"}
-    assert {(row["USUBJID"], row["TRLNKID"]) for row in rows("TR")} <= identified
+    identified = {(row["USUBJID"], row["TULNKID"]) for row in rows(sdtm(), "TU")}
+    assert {row["USUBJID"] for row in rows(sdtm(), "RS")} - {
+        row["USUBJID"] for row in rows(sdtm(), "TU") if row["TUORRES"] != "NEW"
+    }
+    assert {(row["USUBJID"], row["TRLNKID"]) for row in rows(sdtm(), "TR")} <= identified

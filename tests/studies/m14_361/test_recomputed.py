@@ -7,9 +7,8 @@ from functools import cache
 
 import pytest
 
-from tests.inline import results_of, simulated
+from tests.inline import results_of, simulated, simulated_sdtm
 from tests.plain import day, hazard_ratio, log_rank_z, subjects_by_term, surviving
-from tlf.simulate.trial import simulate
 
 ARMS = {"A": "Arm A: Veliparib Throughout", "B": "Arm B: Veliparib in Combination", "C": "Arm C: Placebo"}
 CUTOFF = datetime.date(2018, 9, 14).toordinal()
@@ -18,7 +17,7 @@ CUTOFF = datetime.date(2018, 9, 14).toordinal()
 @cache
 def sdtm():
     found = defaultdict(list)
-    frames = simulate(simulated("M14-361").study)
+    frames = simulated_sdtm("M14-361")
     for domain in ("DM", "SUPPDM", "DS", "EX", "RS", "CM", "AE"):
         for row in frames[domain].iter_rows(named=True):
             found[domain, row["USUBJID"]].append(row)

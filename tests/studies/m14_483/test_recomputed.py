@@ -3,43 +3,25 @@
 import datetime
 import math
 from collections import defaultdict
-from functools import cache
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from tests.inline import results_of, simulated
-from tests.plain import day, log_rank_z, subjects_by_term, surviving
-from tlf.simulate.trial import simulate
+from tests.inline import results_of, simulated, simulated_sdtm
+from tests.plain import day, doses, last_alive, log_rank_z, randomized, rows, subjects_by_term, surviving
 
 ARMS = {"A": "ABT-414 + Temozolomide", "B": "ABT-414", "C": "Lomustine or Temozolomide"}
-
-
-@cache
-def sdtm():
-    return simulate(simulated("M14-483").study)
-
-
-def rows(domain):
-    return sdtm()[domain].iter_rows(named=True)
-
-
-def doses():
-    return [dose for dose in rows("EX") if dose["EXDOSE"] > 0]
+sdtm = partial(simulated_sdtm, "M14-483")
 
 
 def survival():
     """Each randomized subject's arm, stratum, days and whether they died."""
-    start = {row["USUBJID"]: day(row["DSSTDTC"]) for row in rows("DS") if row["DSDECOD"] == "RANDOMIZED"}
-    seen = [(row["USUBJID"], row["EXENDTC"]) for row in doses()]
-    seen += [(row["USUBJID"], row["SSDTC"]) for row in rows("SS") if row["SSSTRESC"] == "ALIVE"]
-    for name in ("AESTDTC", "AEENDTC", "LBDTC", "VSDTC", "EGDTC", "QSDTC", "RSDTC", "TUDTC"):
-        seen += sdtm()[name[:2]].select("USUBJID", name).unique().rows()
-    alive, strata = dict(start), defaultdict(dict)
-    for subject, date in seen:
-        alive[subject] = max(alive.get(subject, 0), day(date) or 0)
-    for row in rows("SUPPDM"):
+    start = randomized(sdtm())
+    alive = last_alive(sdtm(), "AESTDTC AEENDTC LBDTC VSDTC EGDTC QSDTC RSDTC TUDTC")
+    strata = defaultdict(dict)
+    for row in rows(sdtm(), "SUPPDM"):
         strata[row["USUBJID"]][row["QNAM"]] = row["QVAL"]
     return [
         (
@@ -48,7 +30,7 @@ def survival():
             (day(row["DTHDTC"]) or alive[subject]) - start[subject] + 1,
             bool(row["DTHDTC"]),
         )
-        for row in rows("DM")
+        for row in rows(sdtm(), "DM")
         if (subject := row["USUBJID"]) in start
     ]
 
@@ -95,10 +77,10 @@ def emergent(event, first, last):
 
 def test_the_table_of_treatment_emergent_events():
     taken, expected = defaultdict(list), defaultdict(set)
-    for dose in doses():
+    for dose in doses(sdtm()):
         taken[dose["USUBJID"]].append(dose)
-    planned = {row["USUBJID"]: row["ARMCD"] for row in rows("DM")}
-    for event in rows("AE"):
+    planned = {row["USUBJID"]: row["ARMCD"] for row in rows(sdtm(), "DM")}
+    for event in rows(sdtm(), "AE"):
         own = taken[subject := event["USUBJID"]]
         if own and emergent(event, min(d["EXSTDTC"] for d in own), max(d["EXENDTC"] for d in own)):
             arm = ARMS[as_treated(planned[subject], {dose["EXTRT"] for dose in own})]
