@@ -54,7 +54,7 @@ class _Model:
 
 
 def analyse(context: Context, output: Settings) -> None:
-    records = with_strata(context, endpoint_records(context, output.endpoint, output.where, output.unit), output)
+    records = with_strata(context, endpoint_records(context, output.endpoint, output.unit), output)
     records, classes = with_terms(context, records, [term.variable for term in output.covariates], "covariates")
     for term in output.covariates:
         labels = classes.get(term.variable, [])

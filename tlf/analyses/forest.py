@@ -17,7 +17,7 @@ OVERALL: Keys = {"subgroup": 0, "category": ""}
 
 def analyse(context: Context, output: Settings) -> None:
     if output.endpoint:
-        records = endpoint_records(context, output.endpoint, None, output.unit)
+        records = endpoint_records(context, output.endpoint, output.unit)
     else:
         hits = context.narrowed(context.records(output.dataset), output.responder, "responder")
         records = with_outcome(context.population, hits)

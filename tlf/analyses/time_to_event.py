@@ -46,7 +46,7 @@ _NOBODY = "an arm has no subjects"
 
 
 def analyse(context: Context, output: Settings) -> None:
-    records = endpoint_records(context, output.endpoint, output.where, output.unit)
+    records = endpoint_records(context, output.endpoint, output.unit)
     if output.planned_at:
         _note_unplanned(context, output.planned_at, records.dataset)
     if output.landmark:

@@ -219,8 +219,7 @@ class _Supply:
     def _record(self, cycle: Cycle, days: list[int]) -> None:
         omitted = self._omissions(days)
         amount = round(self.level * self.order.scale, None if self.order.scale > 1 and self.level >= 50 else 2)
-        by_day = self.drug.record == "day"
-        runs = groupby(enumerate(days), lambda pair: (pair[1] if by_day else pair[1] - pair[0], omitted.get(pair[1])))
+        runs = groupby(enumerate(days), lambda pair: (pair[1] - pair[0], omitted.get(pair[1])))
         for (_, omission), pairs in runs:
             run = [day for _, day in pairs]
             if omission is None:

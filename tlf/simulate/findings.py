@@ -26,9 +26,8 @@ def findings(calendar: Calendar, panel: Panel, stream: Stream) -> Part:
         for code, name in test.codes(key).items()
     ]
     records = pl.concat(tests, how="diagonal_relaxed")
-    own = {name: value for test in panel.tests.values() for name, value in test.columns.items()}
     visits = _visit_variables(rows, panel).drop(records.columns, strict=False)[records["_row"]]
-    return Part(visits.hstack(records.drop("_row")), labels_of(panel.columns | own))
+    return Part(visits.hstack(records.drop("_row")), labels_of(panel.columns))
 
 
 def _attended(calendar: Calendar, panel: Panel, stream: Stream) -> pl.DataFrame:
@@ -144,9 +143,6 @@ class _Session:
         if self.panel.not_done:
             values = {stem: column.zip_with(done, column.clear(rows.height)) for stem, column in values.items()}
         columns = {domain + stem: column for stem, column in values.items()}
-        if test.columns:
-            drawn = draw_columns(rows.with_columns(**columns), test.columns, stream)
-            columns |= {name: drawn[name] for name in test.columns}
         names = {f"{domain}TESTCD": repeated(code, rows.height), f"{domain}TEST": repeated(name, rows.height)}
         return pl.DataFrame({"_row": np.arange(rows.height)} | names | columns)[np.flatnonzero(kept)]
 

@@ -89,8 +89,7 @@ class Trial(Mapping[str, pl.DataFrame]):
 
     def _add_declared(self) -> None:
         for name, panel in self._settings.findings.items():
-            qualified = labels_of(panel.columns) or any(labels_of(test.columns) for test in panel.tests.values())
-            self._add(panel.domain, partial(self._findings, name), qualified=qualified)
+            self._add(panel.domain, partial(self._findings, name), qualified=labels_of(panel.columns))
         for name, table in self._settings.records.items():
             self._add(table.domain, partial(self._records, name, table), qualified=labels_of(table.columns))
 

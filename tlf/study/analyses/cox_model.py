@@ -3,7 +3,7 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field, PositiveFloat, model_validator
 
 from tlf.study.comparing import Estimating, Unit
-from tlf.study.model import Model, Sql
+from tlf.study.model import Model
 from tlf.study.sequential import Share
 
 
@@ -32,8 +32,6 @@ class Settings(Estimating):
 
     endpoint: str
     """One of the study's `endpoints`."""
-    where: Sql | None = None
-    """Which of its records in ADTTE."""
     covariates: list[Term] = []
     """The terms beside treatment."""
     fit: Literal["pairs", "all"] = "pairs"

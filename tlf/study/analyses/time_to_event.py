@@ -3,7 +3,6 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, PositiveFloat, model_validator
 
 from tlf.study.comparing import Testing, Unit
-from tlf.study.model import Sql
 from tlf.study.output import Kind
 
 Weight = Annotated[float, Field(ge=0)]
@@ -16,8 +15,6 @@ class Settings(Testing):
 
     endpoint: str
     """One of the study's `endpoints`."""
-    where: Sql | None = None
-    """Which of its records in ADTTE."""
     unit: Unit = "months"
     """The unit of every time that is printed or given here."""
     decimals: int = Field(1, ge=0, le=6)

@@ -84,8 +84,6 @@ class Test(Trend):
     """Results outside are written with `<` or `>`, and have no numeric value."""
     local_units: dict[str, PositiveFloat] = Field(default_factory=dict)
     """Units of local laboratories, each with the factor from the standard unit."""
-    columns: Columns = Field(default_factory=dict)
-    """More variables of this test's records, other than the panel's own."""
 
     def codes(self, key: str) -> dict[str, str]:
         """The name of each test code that this table stands for."""

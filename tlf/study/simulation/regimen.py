@@ -40,8 +40,6 @@ class Drug(Model):
     """No doses on Saturday or Sunday."""
     cycles: tuple[PositiveInt, PositiveInt] | None = None
     """First and last cycle of the phase with this drug; all by default."""
-    record: Literal["run", "day"] = "run"
-    """One EX record for each run of consecutive days, or for each day."""
     frequency: str = "QD"
     """EXDOSFRQ."""
     route: str = "ORAL"
