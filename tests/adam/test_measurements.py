@@ -88,3 +88,10 @@ def test_the_best_and_the_worst_eye_are_parameters(tmp_path):
         ("VAWORST", "20/25 to 20/40", 0),
         ("VABEST", "20/10 to 20/20", 0),
     ]
+
+
+def test_a_result_over_the_range_follows_its_parameters_rule_or_else_the_datasets(tmp_path):
+    workspace = plain(
+        tmp_path, 'above = "AVAL + 1"\nparameters.Y.above = "2 * AVAL"', "TEST,DAY,VALUE\nX,1,>50\nY,1,>50"
+    )
+    assert dict(values(workspace, "PARAMCD AVAL")) == {"X": 51, "Y": 100}

@@ -77,3 +77,13 @@ def test_groups_take_terms_from_the_study_and_from_the_look_up(tmp_path):
     assert workspace.get("ADAE", ["OWNFL", "BROADFL", "NARROWFL"]).row(0)[2:] == ("Y", "Y", "N")
     with pytest.raises(MissingData, match=r"has no QUERY 'Skins'\. Did you mean Skin"):
         workspace.get("ADAE", ["LOSTFL"])
+
+
+def test_day_one_and_the_variable_of_a_group_can_be_stated(tmp_path):
+    settings = """
+    [datasets.ADAE]
+    day_one = "TRTEDT"
+    groups.FIRSTFL = { label = "First", variable = "USUBJID", terms = ["1"] }
+    """
+    events = small_study(tmp_path, settings, **SUBJECT, AE=event("2020-04-22")).get("ADAE", ["ASTDY", "FIRSTFL"])
+    assert events.select("ASTDY", "FIRSTFL").row(0) == (3, "Y")

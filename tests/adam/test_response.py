@@ -61,3 +61,27 @@ def test_a_reader_without_records_gives_a_warning(tmp_path):
     workspace = oncology(tmp_path, '[parameters]\nreader = "RADIOLOGIST"', "PR30")
     assert values(workspace, "ADRS.RSP", "AVALC") == ["N"]
     assert "no record whose RSEVAL is RADIOLOGIST" in workspace.log.warnings[0]
+
+
+def test_a_study_states_its_own_records_and_day_one(tmp_path):
+    settings = '[responses.OVR]\nwhere = "RSSTRESC <> \'CR\'"\nday_one = "RANDDT + 20"'
+    workspace = oncology(tmp_path, settings, "PR10 SD30 CR60")
+    assert (values(workspace, "ADRS.BOR", "AVALC"), values(workspace, "ADRS.BOR", "ADY")) == (["SD"], [10])
+
+
+def test_a_scale_may_have_other_names_for_every_level(tmp_path):
+    settings = """
+    [datasets.ADRS.scales.LUGANO]
+    levels = { CMR = "Complete", NMR = "None", PMD = "Progressive", UNK = "Unknown" }
+    responders = ["CMR"]
+    complete = ["CMR"]
+    stable = "NMR"
+    progression = "PMD"
+    not_evaluable = "UNK"
+    [responses]
+    OVR.scale = "LUGANO"
+    BOR = { confirm.days = 28, stable_days = 42 }
+    PD.among = ["PMD"]
+    """
+    workspace = oncology(tmp_path, settings, "CMR50", "NMR10", "PMD30 CMR60 CMR90", "CMR30 CMR60")
+    assert values(workspace, "ADRS.BOR", "AVALC") == ["NMR", "UNK", "PMD", "CMR"]

@@ -66,3 +66,8 @@ def test_a_misspelt_visit_is_reported(tmp_path):
 def test_an_unknown_parameter_is_named(tmp_path):
     with pytest.raises(MissingData, match="ADQS has no Y"):
         received(study(tmp_path, 'visits = [{ label = "Baseline" }]', "Y"))
+
+
+def test_the_study_says_which_records_count_as_received(tmp_path):
+    workspace = study(tmp_path, """where = "ANL01FL = 'Y' AND AVAL > 4"\nvisits = [{ label = "Week 2" }]""")
+    assert [flag for _, _, flag, _ in received(workspace)] == ["Y", "N", "N", "N"]

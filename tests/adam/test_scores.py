@@ -193,3 +193,9 @@ def test_a_scale_of_an_item_that_the_instrument_lacks_is_refused(tmp_path):
 def test_other_item_codes_are_named_as_the_cause(tmp_path):
     with pytest.raises(MissingData, match=r"QLQC3001 to QLQC3030.*`prefix`"):
         scores(study(tmp_path, "qlq_c30", form("EOR01", [1])))
+
+
+def test_an_instrument_takes_only_the_records_that_it_names(tmp_path):
+    forms = form("HVLT", [5, 6, 7]), form("HVLT", [9, 9, 9], date="2020-02-01", visit="Practice")
+    definition = "[datasets.SCORES.instruments.HVLT]\nwhere = \"VISIT <> 'Practice'\""
+    assert series(study(tmp_path, "hvlt_r", *forms, domain="FT", definition=definition), "HVTOT") == [18]

@@ -120,3 +120,14 @@ def test_a_missing_domain_leaves_out_only_the_endpoints_that_need_it(tmp_path):
     assert values(workspace, "ADTTE", "PARAMCD") == ["OS", "PFS"]
     with pytest.raises(MissingData, match="FT"):
         workspace.get("ADTTE.TTD")
+
+
+@pytest.mark.parametrize(("day_one", "expected"), [("RANDDT", "100"), ("RANDDT + 1", "40+")])
+def test_the_limits_of_a_gap_count_from_their_own_day_one(tmp_path, day_one, expected):
+    rule = f'[endpoints.PFS]\nmissed_visits = {{ gap_days = 50, from_day = {{ 40 = 70 }}, day_one = "{day_one}" }}'
+    assert times(oncology(tmp_path, rule, "SD40 PD100"), "PFS") == [expected]
+
+
+def test_optional_dates_are_passed_over_where_their_domain_was_not_delivered(tmp_path):
+    rule = '[endpoints.OS]\nevents = ["death", { label = "Admitted", from = "HO", date = "HOSTDT", optional = true }]'
+    assert times(oncology(tmp_path, rule, "death50"), "OS") == ["50"]

@@ -53,3 +53,18 @@ def test_the_sum_of_products_is_in_square_millimetres(tmp_path):
 def test_another_unit_is_refused(tmp_path):
     with pytest.raises(DataError, match="diameters in in"):
         oncology(tmp_path, "", "", TU=TU, TR=scans(BASELINE, unit="in")).get("ADTR")
+
+
+def test_a_study_states_its_own_codes_and_day_one(tmp_path):
+    settings = """
+    [datasets.ADTR]
+    targets = "TUSTRESC = 'INDEX'"
+    nodes = "TULOC = 'LIVER'"
+    longest = "LONG"
+    perpendicular = ["SHORT"]
+    diameter = "SIZE"
+    day_one = "RANDDT - 10"
+    """
+    tr = scans(BASELINE).replace("LDIAM", "LONG").replace("LPERP", "SHORT").replace("T2,LONG", "T2,SIZE")
+    workspace = oncology(tmp_path, settings, "", TU=TU.replace(",TARGET", ",INDEX"), TR=tr)
+    assert (values(workspace, "ADTR", "AVAL"), values(workspace, "ADTR", "ADY")) == ([20 + 25], [7])

@@ -82,3 +82,13 @@ def test_day_0_is_refused(tmp_path):
 def test_a_late_record_of_the_baseline_visit_does_not_displace_the_baseline(tmp_path):
     data = plain(tmp_path, "", "DAY,VISIT,VALUE\n-5,SCREENING,1\n2,BASELINE,2")
     assert values(data, "AVISIT AVAL", ANALYSED) == [("Baseline", 1), ("Baseline Visit, Post-Baseline", 2)]
+
+
+def test_the_study_says_which_visits_are_unscheduled(tmp_path):
+    workspace = plain(tmp_path, "unscheduled = \"VISIT = 'EXTRA'\"", "DAY,VISIT,VALUE\n8,V1,1\n9,EXTRA,2")
+    assert values(workspace, "AVAL", "ANL01FL = 'Y'") == [1]
+
+
+def test_a_window_may_start_on_a_date(tmp_path):
+    window = 'windows = [{ label = "Follow-up", start = "TRTEDT + 1" }]'
+    assert values(plain(tmp_path, window, "DAY,VALUE\n31,1\n32,2"), "AVAL", "AVISIT = 'Follow-up'") == [2]

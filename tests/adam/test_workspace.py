@@ -100,3 +100,9 @@ def test_derive_py_gives_a_variable_and_its_faults_name_their_line(tmp_path):
     assert values(tmp_path, '{ derive = "good" }') == [7, 7]
     with pytest.raises(DefinitionError, match=r"derive.py, line 5: ZeroDivisionError"):
         values(tmp_path, '{ derive = "bad" }')
+
+
+def test_a_custom_dataset_is_what_its_function_returns(tmp_path):
+    (tmp_path / "derive.py").write_text('def first(data):\n    return data.get("ADSL").select("USUBJID").head(1)\n')
+    workspace = small_study(tmp_path, '[datasets.ADXX]\nkind = "custom"\nderive = "first"', **enrolled("AB"))
+    assert workspace.get("ADXX", ["TRT01P"]).select("USUBJID", "TRT01P").rows() == [("1", "Active")]

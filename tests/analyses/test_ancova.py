@@ -121,3 +121,15 @@ def test_two_records_of_a_subject_at_a_time_point_are_refused(tmp_path):
 def test_a_covariate_in_words_is_refused(tmp_path):
     with pytest.raises(DefinitionError, match="A factor goes in `strata`"):
         results_of(study(tmp_path, 'covariates = ["ARMCD"]'))
+
+
+def test_each_value_of_by_has_its_own_model(tmp_path):
+    keys = 'covariates = []\nby = ["HALF"]\n[datasets.ADSL.variables]\n'
+    keys += 'HALF.cases = { X = "CAST(USUBJID AS INT) <= 6", Y = "TRUE" }'
+    results = results_of(study(tmp_path, keys, (*ACTIVE, *CONTROL, *OTHER, *CONTROL), "AAABBB" * 2))
+    assert [results.value("difference", **PAIR, HALF=half) for half in "XY"] == pytest.approx([3 - 1, 10 - 1])
+
+
+def test_the_one_sided_p_value_does_not_stand_alone(tmp_path):
+    with pytest.raises(DefinitionError, match="always has its two-sided p-value"):
+        study(tmp_path, "sides = 1")

@@ -99,3 +99,10 @@ def test_the_mock_up_needs_no_data(tmp_path):
 def test_a_time_point_cannot_share_its_label_with_a_visit(tmp_path):
     with pytest.raises(DefinitionError, match="V1 is a visit"):
         results_of(described(tmp_path, 'at = ["visits", { take = "last", label = "V1" }]'))
+
+
+def test_a_difference_has_the_stated_level(tmp_path):
+    # Changes of 1 and 3 against 4 and 8: the difference is -4, its variance 5, and t is 1.885618 at 80% on 2 df.
+    results = results_of(described(tmp_path, "differences = true\nconfidence = 80"))
+    upper = next(result.value for result in results if result.statistic.endswith("upper"))
+    assert upper == pytest.approx(-4 + 1.885618 * 5**0.5, abs=1e-5)

@@ -142,3 +142,11 @@ def test_the_mock_up_has_each_section(tmp_path):
 def test_an_unknown_reference_offers_the_nearest(tmp_path):
     with pytest.raises(DefinitionError, match=r"not a category of it\. Did you mean large"):
         results_of(veterans(tmp_path, 'covariates = [{ variable = "CELL", reference = "larg" }]'))
+
+
+def test_the_seed_decides_the_bootstrap(tmp_path):
+    def frequencies(seed):
+        settings = f'{ALL_TERMS}selection = "backward"\nstay = 0.5\nbootstrap = 10\nseed = {seed}'
+        return cells(table_of(veterans(tmp_path, settings)))
+
+    assert frequencies(7) == frequencies(7) != frequencies(8)

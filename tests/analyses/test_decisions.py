@@ -266,3 +266,22 @@ def test_the_mock_up_has_the_rows_and_columns_of_the_table(tmp_path, settings):
     assert [[bool(cell) for cell in row.cells] for row in mock.rows] == [
         list(map(bool, row.cells)) for row in table.rows
     ]
+
+
+def test_a_designs_medians_are_in_its_unit(tmp_path):
+    settings = 'unit = "weeks"\ndesigns = [{ label = "D", hazard_ratio = 0.5, power = 90, control_median = 13 }]'
+    rows = cells(table_of(design(tmp_path, settings), "T1"))
+    assert any("26" in row[0] for label, row in rows.items() if "weeks" in label)
+
+
+def test_a_hypothesis_takes_the_block_that_it_names(tmp_path):
+    source = """
+    [[output]]
+    id = "T9"
+    like = "T2"
+    by = ["PART"]
+    [datasets.ADSL.variables]
+    PART.cases = { Early = "DTHDT < DATE '2020-01-05'", Late = "TRUE" }
+    """
+    workspace = deaths(tmp_path, DECISIONS + hypotheses('output = "T9", block = { PART = "Late" }') + source, "AB" * 5)
+    assert [result.value for result in results_of(workspace, "T1") if result.statistic == "events"] == [6]

@@ -64,3 +64,16 @@ def test_cases_may_overlap(tmp_path):
         )
     )
     assert [rows[label][0] for label in ("≥65", "≥75", "≥90")] == ["1/2", "1/1", "0/0"]
+
+
+def test_a_forest_takes_its_label_ties_and_decimals_from_the_settings(tmp_path):
+    settings = HAZARDS + 'subgroups = ["CELL"]\noverall_label = "Everyone"\nties = "efron"\ndecimals = 0'
+    row = cells(table_of(veterans(tmp_path, settings, "[conventions]\nratio_decimals = 4")))["Everyone"]
+    # R's coxph, whose default is Efron's method, gives 1.0179.
+    assert (row[3], row[4].split()[0]) == ("103 (54, 126)", "1.0179")
+
+
+@pytest.mark.parametrize(("better", "side"), [("lower", "under"), ("higher", "over")])
+def test_the_footnote_says_which_ratios_are_better(tmp_path, better, side):
+    settings = HAZARDS + f'subgroups = ["ARMCD"]\nbetter = "{better}"'
+    assert f"{side} 1 favors" in " ".join(table_of(trial(tmp_path, "AABB", settings, times="1 4 2 3")).footnotes)

@@ -79,3 +79,9 @@ def test_rates_are_records_per_hundred_person_years(tmp_path):
 def test_fishers_test_compares_each_arm_with_the_control(tmp_path):
     # Of the 20 ways to place 3 subjects with events among 6, 4 put all in Active and 4 put both of Control among them.
     assert cells(table(tmp_path, 'test = "fisher"'))["Subjects with any event"][-1] == "0.4000"
+
+
+def test_grades_may_be_rows_under_each_term(tmp_path):
+    settings = 'worst = "ATOXGRN"\ngrades = { "1-2" = [1, 2], "3+" = [3, 4, 5] }\ngrades_as = "rows"'
+    numbers = printed(table(tmp_path, settings))
+    assert [numbers[f"Skin | Rash{row}", "Active", "n"] for row in ("", " | 1-2", " | 3+")] == ["2", "1", "1"]

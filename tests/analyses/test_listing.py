@@ -76,3 +76,17 @@ def test_a_look_up_file_is_listed_without_arm_or_subject(tmp_path):
     of_subjects = output.replace("MEDDRA_QUERIES", "AE").replace("TERM", "AETERM")
     with pytest.raises(DefinitionError, match="AE has subjects"):
         table_of(small_study(tmp_path, of_subjects, **enrolled("AB"), AE=EVENTS))
+
+
+def test_the_subjects_heading_and_a_columns_width_can_be_stated(tmp_path):
+    output = """
+    [[output]]
+    id = "L1"
+    title = "Arms"
+    shell = "listing"
+    population = "itt"
+    subject_label = "Patient"
+    columns = [{ show = "ARMCD", width = 2.5 }]
+    """
+    _, subject, code = table_of(small_study(tmp_path, output, **enrolled("A"))).columns
+    assert (subject.label, code.width) == ("Patient", 2.5)

@@ -133,3 +133,13 @@ def test_the_mock_up_has_the_columns_of_the_table(tmp_path):
 def test_two_records_of_a_visit_name_their_subject(tmp_path):
     with pytest.raises(DataError, match="several records of 1 at Week 4"):
         results_of(study(tmp_path, "AB", [*random_scores(2, 2), (1, 1, 5.0)], "analysed = \"POSTFL = 'Y'\""))
+
+
+def test_each_value_of_by_has_the_model_of_its_subjects_alone(tmp_path):
+    def differences(settings, **keys):
+        results = results_of(study(tmp_path, "AB" * 12, random_scores(24, 2), settings, SEX=list("FFMM" * 6)))
+        return [r.value for r in results if r.statistic == "difference" and keys.items() <= r.keys.items()]
+
+    alone = differences("subset = \"SEX = 'F'\"")
+    assert alone
+    assert differences('by = ["PARAM", "SEX"]', SEX="Female") == pytest.approx(alone)

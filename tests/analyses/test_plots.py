@@ -118,3 +118,41 @@ def test_a_value_without_a_visit_is_reported(tmp_path):
 def test_what_cannot_be_plotted_is_an_error(tmp_path, shell, settings, values, error, message):
     with pytest.raises(error, match=message):
         results_of(figure(tmp_path, shell, settings, values))
+
+
+def test_whiskers_may_reach_the_extremes(tmp_path):
+    values = one_visit([1, 2, 3, 4, 5, 6, 7, 99])
+    series = results_of(figure(tmp_path, "box_plot", 'whiskers = "range"', values, "A" * 8)).series
+    assert (series["boxes"]["whisker_max"].item(), series["outliers"].height) == (99, 0)
+
+
+def test_error_bars_have_the_stated_level(tmp_path):
+    # t is 1.637744 at 80% on 3 df.
+    workspace = figure(tmp_path, "mean_plot", 'bars = "ci"\nconfidence = 80', one_visit([1, 2, 3, 10]), "AAAA")
+    assert results_of(workspace).series["points"]["upper"][0] == pytest.approx(4 + 1.637744 * 2.041241)
+
+
+def test_a_waterfall_may_take_the_highest_value(tmp_path):
+    assert results_of(figure(tmp_path, "waterfall", 'take = "max"')).series["bars"]["value"].to_list() == [30, 5, -10]
+
+
+def test_a_spider_of_values_need_not_start_from_zero(tmp_path):
+    points = results_of(figure(tmp_path, "spider", 'unit = "days"\nvalue = "AVAL + 100"\nfrom_zero = false')).series
+    assert points["points"].filter(USUBJID="1").select("time", "value").rows() == [(14, 90), (70, 50)]
+
+
+def test_a_lane_is_named_by_any_variable(tmp_path):
+    results = results_of(plotted(tmp_path, "AAAB", 'shell = "swimmer"\ndays = "DAYS"\nname = "ARMCD"', COURSE))
+    assert results.series["lanes"]["name"].to_list() == ["A", "A", "B", "A"]
+
+
+def test_each_axis_of_a_scatter_plot_may_have_its_dataset_and_take_the_lowest(tmp_path):
+    axes = "x = { label = 'X', dataset = 'ADSL', value = 'DAYS' }\ny = { label = 'Y', value = 'AVAL', take = 'min' }"
+    points = results_of(figure(tmp_path, "scatter", axes)).series["points"]
+    assert sorted(points.select("x", "y").rows()) == [(14, 5), (70, -50), (70, 30)]
+
+
+def test_accrual_may_count_by_another_date(tmp_path):
+    extra = '[datasets.ADSL.variables]\nLATERDT = "RANDDT + 40"'
+    rows = cells(table_of(trial(tmp_path, "AAB", 'id = "F1"\nshell = "accrual"\ndate = "LATERDT"', extra=extra)))
+    assert (rows["2020-01-31"], rows["2020-02-29"]) == (["0", "0"], ["2", "1"])

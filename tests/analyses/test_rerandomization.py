@@ -102,3 +102,13 @@ def test_pooled_arms_show_no_test(tmp_path):
 def test_an_analysis_that_cannot_be_repeated_is_refused(tmp_path, added, message):
     with pytest.raises(DefinitionError, match=message):
         results_of(study(tmp_path, sources=SOURCES + added), "T1")
+
+
+def test_a_test_takes_the_stated_rate_and_the_seed_decides_the_replicates(tmp_path):
+    def p_values(settings, sources=SOURCES):
+        results = results_of(study(tmp_path, settings, sources), "T1")
+        return [result.value for result in results if result.statistic == "rerandomized_p"]
+
+    second = SOURCES.replace("rates = [", 'rates = [{ label = "Early", where = "ENTRY < \'30\'" }, ')
+    assert p_values(SETTINGS.replace('"T3"', '"T3", rate = 2'), second) == p_values(SETTINGS)
+    assert p_values(SETTINGS + "seed = 2") != p_values(SETTINGS)

@@ -127,3 +127,8 @@ def test_a_category_needs_one_record_of_a_subject(tmp_path):
 def test_a_table_needs_something_to_count(tmp_path):
     with pytest.raises(DefinitionError, match="give `tabulate`, `rates` or both"):
         trial(tmp_path, "AB", TABLE)
+
+
+def test_the_categories_have_the_stated_heading(tmp_path):
+    settings = TABLE + 'dataset = "ADSL"\ntabulate = "GOOD"\ntabulate_label = "Outcome"'
+    assert next(iter(cells(table_of(trial(tmp_path, "AB", settings, GOOD=["Y", "N"]))))) == "Outcome, n (%)"

@@ -81,3 +81,24 @@ def test_a_trigger_that_is_not_met_shows_its_value_instead(tmp_path, limit, made
     table = table_of(workspace(tmp_path, '{ describe = "AGE" }', trigger))
     assert ("Median" in cells(table)) == made
     assert "2/5 (40.0" in (table.footnotes[0] if made else table.rows[0].cells[1])
+
+
+def test_a_count_may_have_its_exact_interval(tmp_path):
+    # For 4 of 4 the lower limit is the fourth root of 0.025.
+    numbers = printed(table_of(workspace(tmp_path, '{ label = "All", where = "TRUE", interval = true }')))
+    limits = [text for (_, arm, name), text in numbers.items() if arm == "Active" and name.startswith("percent_")]
+    assert limits == ["39.8", "100.0"]
+
+
+def test_a_count_of_subjects_may_have_its_records_beside_it(tmp_path):
+    study = workspace(tmp_path, '{ label = "Any", dataset = "ADAE", where = "TRUE" }', "events = true")
+    assert cells(table_of(study))["Any"][0] == "2 (50.0) [3]"
+
+
+def test_the_conventions_set_the_decimals(tmp_path):
+    rows = '{ label = "Young", where = "AGE < 61" }, { describe = "THIRD" }'
+    settings = '[conventions]\npercent_decimals = 0\nmost_decimals = 1\n[datasets.ADSL.variables]\nTHIRD = "AGE / 3"'
+    numbers = {
+        (arm, name): text for (_, arm, name), text in printed(table_of(workspace(tmp_path, rows, settings))).items()
+    }
+    assert (numbers["Active", "percent"], numbers["Active", "mean"]) == ("25", "20.67")

@@ -183,3 +183,9 @@ def test_a_landmark_keeps_those_still_at_risk_and_restarts_the_clock(tmp_path):
     assert rows["Subjects analyzed"] == ["3", "1"]
     assert rows["Min, max"] == ["1.0, 20.0", "2.0+, 2.0+"]
     assert rows["Median (95% CI)"][0].startswith("4.0")
+
+
+def test_a_month_has_the_days_of_the_convention(tmp_path):
+    settings, month = TABLE.replace("days", "months"), "[conventions]\ndays_per_month = 30"
+    results = results_of(trial(tmp_path, "AAAB", settings, times="30 60 90 10", extra=month))
+    assert results.value("median", arm="Active", confidence=95) == 2

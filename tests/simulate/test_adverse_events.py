@@ -1,7 +1,7 @@
 import polars as pl
 import pytest
 
-from tests.simulate.trials import day, ends, glioma, myeloma, qualified
+from tests.simulate.trials import PLAIN, day, ends, glioma, myeloma, qualified, trial_of
 
 both = pytest.mark.parametrize("make", [myeloma, glioma])
 
@@ -43,3 +43,13 @@ def test_events_have_the_flaws_of_real_data():
     assert events.filter(day("AESTDTC") < day("RFXSTDTC")).height
     assert events.filter(day("AESTDTC") > day("RFXENDTC") + pl.duration(days=30)).height
     assert events.filter(day("AESTDTC") < day("AEENDTC").shift().over("USUBJID", "AEDECOD")).height
+
+
+def test_each_flaw_can_be_turned_off():
+    flaws = ["before_treatment", "late", "recurrence", "overlap", "partial_dates", "missing_relation", "missing_grade"]
+    settings = 'include = ["standard/simulation/adverse_events.toml"]\n' + PLAIN + "[adverse_events]\n"
+    trial = trial_of(settings + "\n".join(f"{flaw} = 0" for flaw in flaws))
+    events = trial["AE"].join(trial["DM"], on="USUBJID").filter(pl.col("AEOUT") != "FATAL")
+    assert set(events["AESTDTC"].str.len_chars()) == {10}
+    assert events["AEREL"].null_count() == events["AETOXGR"].null_count() == 0
+    assert events.select((day("AESTDTC") >= day("RFXSTDTC")).all()).item()

@@ -76,3 +76,24 @@ def test_the_m_protein_falls_as_the_response_requires():
     for response, least, most in [("VGPR", 0, 0.1), ("PR", 0.1, 0.5), ("MR", 0.5, 0.75), ("SD", 0.75, 1.25)]:
         left = visits.filter(RSSTRESC=response).select(pl.col("LBSTRESN") / pl.col("baseline")).to_series()
         assert least < left.min() <= left.max() <= most
+
+
+def test_readers_can_be_made_to_agree_and_every_scan_to_be_evaluable():
+    settings = "independent_reader = true\nagreement = 1\nnot_evaluable = 0\nmissed = 0\n"
+    responses = trial_of(PLAIN + settings + 'columns.RSMETHOD.value = "MRI"')["RS"].filter(RSTESTCD="OVRLRESP")
+    progressions = responses.filter(RSSTRESC="PD").group_by("USUBJID", "RSDTC").len()
+    assert set(progressions["len"]) == {2}
+    assert "NE" not in responses["RSSTRESC"]
+    assert set(responses["RSMETHOD"]) == {"MRI"}
+
+
+def test_the_causes_of_death_and_the_reasons_for_a_delay_can_be_stated():
+    settings = PLAIN.replace("[course]", "[course]\ndeath_causes = { ACCIDENT = 1 }")
+    trial = trial_of(settings.replace("cycle_days = 21", "cycle_days = 21\ndelay = 0.5\ndelay_reasons = { SNOW = 1 }"))
+    assert "ACCIDENT" in trial["DD"]["DDSTRESC"]
+    assert "SNOW" in trial["EX"]["EXADJ"]
+
+
+def test_more_frequent_contacts_give_more_records():
+    often = trial_of(PLAIN.replace("[course]", "[course]\ncontact_days = 28"))
+    assert often["SS"].height > 1.5 * trial_of(PLAIN)["SS"].height

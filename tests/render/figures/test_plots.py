@@ -86,3 +86,15 @@ def test_the_log_minus_log_curve_is_that_of_the_estimates(tmp_path):
     assert x[2] - x[1] == pytest.approx(x[1] - x[0])
     assert np.diff(y)[1] / np.diff(y)[0] == pytest.approx(np.diff(heights)[1] / np.diff(heights)[0])
     assert drawing.faults() == []
+
+
+@pytest.mark.parametrize("shell", ["waterfall", "spider", "swimmer"])
+def test_arms_that_share_one_panel_are_named_in_the_legend(tmp_path, shell):
+    more = 'days = "DAYS"' if shell == "swimmer" else ADXV
+    drawing = drawing_of(crowded(tmp_path, f'shell = "{shell}"\npanels = false\n{more}', "AB" * 4))
+    assert drawing.faults() == []
+    assert {"Active", "Control"} <= {text.split()[0] for text in drawing.texts if text}
+
+
+def test_a_reference_line_is_within_the_axis_however_far_from_the_values(tmp_path):
+    assert "1000" in drawing_of(crowded(tmp_path, settings("mean_plot", "lines = [1000]"), "AB" * 4)).texts

@@ -57,3 +57,8 @@ def test_the_mock_up_has_placeholders(tmp_path):
     drawing = drawing_of(trial(tmp_path, "AB", FIGURE), mock=True)
     assert {"xx/xx", "xx.x (xx.x, xx.x)", "x.xxx (x.xxx, x.xxx)", "Number at risk"} <= set(drawing.texts)
     assert drawing.faults() == []
+
+
+def test_the_time_axis_has_the_stated_title(tmp_path):
+    workspace = trial(tmp_path, "AB" * 6, FIGURE + 'x_label = "Days since surgery"', times=TIMES)
+    assert "Days since surgery" in drawing_of(workspace).texts

@@ -26,7 +26,7 @@ class Disease(Model):
     independent_reader: bool = False
     """Whether an independent assessor reads every scan too."""
     agreement: Share = 0.7
-    """Share of subjects on whom the two readers agree."""
+    """Share of subjects in whom the two readers see the same progression and the same depth of response."""
     confirm_response: Share = 0
     """Share with an extra assessment four to five weeks after the first response."""
     confirm_progression: Share = 0
