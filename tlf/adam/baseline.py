@@ -3,8 +3,9 @@
 import polars as pl
 
 from tlf.adam import sql
+from tlf.adam.expressions import without_noise
 from tlf.adam.grades import grade
-from tlf.adam.series import IN_TIME, Findings, last_of, without_noise
+from tlf.adam.series import IN_TIME, Findings, last_of
 from tlf.errors import examples
 
 _SECONDS_A_DAY = 86_400

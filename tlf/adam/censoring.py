@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tlf.adam.readings import days_from, not_after
+from tlf.adam.days import days_from, not_after
 from tlf.study.endpoints import Endpoint, MissedVisits
 
 SOURCE = ("SRCDOM", "SRCVAR", "SRCSEQ")
@@ -39,7 +39,7 @@ def decide(history: History, endpoint: Endpoint) -> pl.DataFrame:
     within = history.censoring.join(limits, on="USUBJID", maintain_order="left").filter(not_after("_limit"))
     frame = _attach(frame, _latest(within), "last")
     longest = history.censoring.select(days_from("STARTDT").max()).item()
-    return _outcomes(frame, endpoint, longest or 0)
+    return _outcomes(_with_deciding_record(frame, endpoint), endpoint, longest or 0)
 
 
 def _attach(frame: pl.DataFrame, records: pl.DataFrame, prefix: str) -> pl.DataFrame:
@@ -96,7 +96,8 @@ def _by_rule(**values: pl.Expr) -> pl.Expr:
     return pl.coalesce(pl.when(pl.col("_rule") == rule).then(value) for rule, value in values.items())
 
 
-def _outcomes(frame: pl.DataFrame, endpoint: Endpoint, longest: int) -> pl.DataFrame:
+def _with_deciding_record(frame: pl.DataFrame, endpoint: Endpoint) -> pl.DataFrame:
+    """`_decider`, the prefix of the record that ends the time, and that record's ADT, `label` and source."""
     rule = pl.col("_rule")
     stop_at = pl.when(rule == "interrupted").then(
         pl.col("stop_name").replace_strict(endpoint.censored_by, default=None, return_dtype=pl.String)
@@ -110,13 +111,17 @@ def _outcomes(frame: pl.DataFrame, endpoint: Endpoint, longest: int) -> pl.DataF
         .then(pl.lit("last"))
         .otherwise(pl.lit("start"))
     )
-    frame = frame.with_columns(_decider=decider, _stop_at=stop_at).with_columns(
+    return frame.with_columns(_decider=decider, _stop_at=stop_at).with_columns(
         pl.coalesce(
             pl.when(pl.col("_decider") == prefix).then(f"{prefix}_{name}")
             for prefix in ("event", "stop", "last", "start")
         ).alias(name)
         for name in ("ADT", "label", *SOURCE)
     )
+
+
+def _outcomes(frame: pl.DataFrame, endpoint: Endpoint, longest: int) -> pl.DataFrame:
+    """The deciding record's date, unless a rule moves it. `longest` is the longest follow-up, in days."""
     censored = pl.col("_decider") != "event"
     at_longest = pl.col("_stop_at") == "longest_follow_up"
     past_end = (pl.col("_decider") == "last") & (pl.col("ADT") > pl.col("_ends"))
@@ -124,7 +129,7 @@ def _outcomes(frame: pl.DataFrame, endpoint: Endpoint, longest: int) -> pl.DataF
         "USUBJID",
         "STARTDT",
         *SOURCE,
-        ADT=pl.when(rule == "moved")
+        ADT=pl.when(pl.col("_rule") == "moved")
         .then(pl.col("_previous") + pl.duration(days=endpoint.missed_visits.first_missed_days or 0))
         .when(at_longest)
         .then(pl.col("STARTDT") + pl.duration(days=longest))

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from tlf.adam.readings import not_after
+from tlf.adam.days import not_after
 from tlf.study.responses import Confirmation, Response, Scale
 
 _rank = pl.col("AVAL")

@@ -3,8 +3,8 @@
 import polars as pl
 
 from tlf.adam import sql
+from tlf.adam.days import days_from, not_after
 from tlf.adam.derived import ROW
-from tlf.adam.readings import days_from, not_after, warn_of
 from tlf.adam.records import trace
 from tlf.adam.workspace import Workspace
 from tlf.errors import MissingData
@@ -107,7 +107,7 @@ def _counting(workspace: Workspace, dates: Dates, cutoffs: pl.DataFrame, key: st
         message = (
             f"{dates.label or dates.source} has no complete date for {{who}}. Times to event leave that record out."
         )
-        warn_of(workspace, frame.filter("_met", pl.col("ADT").is_null()), message)
+        workspace.warn_of(frame.filter("_met", pl.col("ADT").is_null()), message)
     frame = frame.join(cutoffs.select("USUBJID", "_cutoff"), on="USUBJID", maintain_order="left")
     counts = pl.col("ADT").is_not_null() & not_after("_cutoff")
     if dates.take == "all":

@@ -6,11 +6,12 @@ import polars as pl
 
 from tlf.adam.baseline import at_baseline, mark_baseline, mark_usable, place_in_time, settle_days
 from tlf.adam.days import study_day
-from tlf.adam.derived import PARENT, Derived
+from tlf.adam.derived import PARENT, ROW, Derived
+from tlf.adam.expressions import flag, without_noise
 from tlf.adam.formulas import add_derived_parameters
 from tlf.adam.grades import grade
 from tlf.adam.measurements import read_measurements
-from tlf.adam.series import IN_TIME, Findings, backwards, flag, last_of, without_noise
+from tlf.adam.series import IN_TIME, Findings, backwards, last_of
 from tlf.adam.units import unit_of
 from tlf.adam.visit_windows import assign_visits
 from tlf.adam.workspace import Workspace
@@ -176,5 +177,5 @@ def _picked(findings: Findings, name: str, pick: Pick) -> pl.Series:
     if pick.where:
         among &= workspace.holds(findings.name, pick.where, f"{key}.where")
     merit = {"min": [-pl.col(pick.of)], "max": [pl.col(pick.of)], "worst": [findings.badness(pick.of)]}
-    order = ["_row"] if pick.take == "last" else [*merit.get(pick.take, []), *backwards(["_row"])]
+    order = [ROW] if pick.take == "last" else [*merit.get(pick.take, []), *backwards([ROW])]
     return frame.select(flag(last_of(frame, among, findings.series, order))).to_series()

@@ -3,7 +3,8 @@
 import polars as pl
 
 from tlf.adam import sql
-from tlf.adam.series import IN_TIME, Findings, last_of, without_noise
+from tlf.adam.expressions import without_noise
+from tlf.adam.series import IN_TIME, Findings, last_of
 from tlf.adam.units import unit_of
 from tlf.study.measurements import Parameter
 

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from tlf.adam.series import Findings, without_noise
+from tlf.adam.expressions import without_noise
+from tlf.adam.series import Findings
 from tlf.adam.units import to_shown, unit_of
 from tlf.study.measurements import Parameter, Toxicity
 

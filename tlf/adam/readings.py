@@ -2,8 +2,6 @@
 
 import polars as pl
 
-from tlf.adam import sql
-from tlf.adam.derived import ROW
 from tlf.adam.workspace import Workspace
 from tlf.errors import examples
 from tlf.sdtm.dates import complete_date, earliest_date, latest_date, missing_part
@@ -44,37 +42,3 @@ def dated(text: pl.Expr, missing_day: str) -> dict[str, pl.Expr]:
         "ADT": pl.when(imputed).then(bound).otherwise(complete_date(text)),
         "ADTF": pl.when(imputed).then(pl.lit("D")),
     }
-
-
-def subject_dates(workspace: Workspace, key: str, **dates: Sql | None) -> pl.DataFrame:
-    """USUBJID, and a date for each expression on ADSL. None gives missing dates."""
-    columns = {
-        name: sql.as_date(workspace.evaluate("ADSL", text, key)) if text else pl.lit(None, pl.Date)
-        for name, text in dates.items()
-    }
-    return workspace.get("ADSL").drop(ROW).with_columns(**columns)
-
-
-def days_from(start: str, date: str = "ADT") -> pl.Expr:
-    return (pl.col(date) - pl.col(start)).dt.total_days()
-
-
-def relative_day(start: str) -> pl.Expr:
-    """The study day of ADT. There is no day 0."""
-    days = days_from(start)
-    return (days + (days >= 0)).cast(pl.Float64)
-
-
-def not_after(limit: str) -> pl.Expr:
-    """ADT is within a limit that may be missing."""
-    return (pl.col("ADT") <= pl.col(limit)).fill_null(True)
-
-
-def flag(condition: pl.Expr) -> pl.Expr:
-    return pl.when(condition).then(pl.lit("Y"))
-
-
-def warn_of(workspace: Workspace, records: pl.DataFrame, message: str) -> None:
-    """Warns if there are any records. `{who}` in the message names their subjects."""
-    if not records.is_empty():
-        workspace.warn(message.replace("{who}", examples(records["USUBJID"].unique().sort())))

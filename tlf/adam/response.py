@@ -3,8 +3,10 @@
 import polars as pl
 
 from tlf.adam.confirmation import counted_ranks, with_confirmed_progression
+from tlf.adam.days import not_after, relative_day, subject_dates
 from tlf.adam.derived import PARENT, ROW, Derived
-from tlf.adam.readings import accepted, dated, flag, not_after, read_by, relative_day, subject_dates, warn_of
+from tlf.adam.expressions import flag
+from tlf.adam.readings import accepted, dated, read_by
 from tlf.adam.records import trace
 from tlf.adam.workspace import Workspace
 from tlf.errors import MissingData, examples, suggest
@@ -89,7 +91,7 @@ def _assessments(workspace: Workspace, definition: Response, scale: Scale, key: 
 
 def _warn_of_flaws(workspace: Workspace, frame: pl.DataFrame, scale: Scale, key: str) -> None:
     def warn(records: pl.DataFrame, message: str) -> None:
-        warn_of(workspace, records, f"`{key}`: RS has {message}")
+        workspace.warn_of(records, f"`{key}`: RS has {message}")
 
     unknown = frame.filter(pl.col("AVAL").is_null())
     values = examples(unknown["AVALC"].unique().sort())

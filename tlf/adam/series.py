@@ -62,12 +62,3 @@ def last_of(frame: pl.DataFrame, among: pl.Expr, groups: Sequence[str], order: S
 def backwards(names: Sequence[str]) -> list[pl.Expr]:
     """The order in which the earliest record sorts last."""
     return [-pl.col(name).cast(pl.Int64) for name in names]
-
-
-def without_noise(value: pl.Expr) -> pl.Expr:
-    """As `sql.without_noise`: a number on a limit equals it, and x/0 is missing."""
-    return pl.when(value.is_finite()).then(value.round_sig_figs(13))
-
-
-def flag(condition: pl.Expr | pl.Series) -> pl.Expr:
-    return pl.when(condition).then(pl.lit("Y"))

@@ -11,6 +11,7 @@ from functools import cache
 
 import polars as pl
 
+from tlf.adam import expressions
 from tlf.errors import DefinitionError
 
 THIS = "THIS."
@@ -65,9 +66,7 @@ def holds(frame: pl.DataFrame, sql: str, key: str) -> pl.Series:
 
 
 def without_noise(values: pl.Series) -> pl.Series:
-    """Numbers at 13 significant digits, so that one on a class limit compares equal to it. x/0 is missing."""
-    column = pl.col(values.name)
-    return values.to_frame().select(pl.when(column.is_finite()).then(column.round_sig_figs(13))).to_series()
+    return values.to_frame().select(expressions.without_noise(pl.col(values.name))).to_series()
 
 
 def as_date(days: pl.Series) -> pl.Series:

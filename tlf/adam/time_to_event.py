@@ -3,9 +3,9 @@
 import polars as pl
 
 from tlf.adam.censoring import SOURCE, History, decide
+from tlf.adam.days import days_from, not_after, subject_dates
 from tlf.adam.derived import Derived
 from tlf.adam.event_dates import gather, resolve, subjects_with
-from tlf.adam.readings import days_from, not_after, subject_dates, warn_of
 from tlf.adam.workspace import Workspace
 from tlf.errors import MissingData, suggest
 from tlf.study.definition import Study
@@ -93,7 +93,7 @@ def _history(workspace: Workspace, code: str, sources: Sources) -> History:
     started, assessed = pl.col("ADT") >= pl.col("STARTDT"), pl.col("_baseline")
     events = records("events")
     message = f"`{place}.events`: an event of {{who}} is before the start, and is left out."
-    warn_of(workspace, events.filter(~started), message)
+    workspace.warn_of(events.filter(~started), message)
     censoring = records("censor_at").filter(started, assessed)
     return History(
         subjects,

@@ -2,8 +2,10 @@
 
 import polars as pl
 
+from tlf.adam.days import not_after, relative_day, subject_dates
 from tlf.adam.derived import ROW, Derived
-from tlf.adam.readings import accepted, dated, flag, not_after, read_by, relative_day, subject_dates, warn_of
+from tlf.adam.expressions import flag
+from tlf.adam.readings import accepted, dated, read_by
 from tlf.adam.records import trace
 from tlf.adam.sql import without_noise
 from tlf.adam.workspace import Workspace
@@ -87,7 +89,7 @@ def _measurements(workspace: Workspace, settings: Settings, targets: pl.DataFram
     frame = frame.filter(accepted("TR")).filter(pl.col("TRTESTCD").is_in(tests), pl.col("TRSTRESN").is_not_null())
     lesion = ["USUBJID", "TRLNKID", "TREVALID"]
     unknown = frame.join(targets, on=["USUBJID", "TREVALID"], how="anti", nulls_equal=True)
-    warn_of(workspace, unknown, f"`{key}`: TR measures lesions of {{who}}, but TU gives that reader no target.")
+    workspace.warn_of(unknown, f"`{key}`: TR measures lesions of {{who}}, but TU gives that reader no target.")
     frame = frame.join(targets, on=lesion, nulls_equal=True, maintain_order="left")
     unit = frame["TRSTRESU"] if units else pl.repeat(None, frame.height, dtype=pl.String, eager=True)
     unit = unit.str.to_lowercase().fill_null("mm")
@@ -99,7 +101,7 @@ def _measurements(workspace: Workspace, settings: Settings, targets: pl.DataFram
         **dated(pl.col("TRDTC"), settings.missing_day),
     )
     message = f"`{key}`: TR has a measurement without a complete date for {{who}}, which is left out."
-    warn_of(workspace, frame.filter(pl.col("ADT").is_null()), message)
+    workspace.warn_of(frame.filter(pl.col("ADT").is_null()), message)
     return frame.drop_nulls("ADT")
 
 

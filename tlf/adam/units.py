@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from tlf.adam.series import Findings, without_noise
+from tlf.adam.expressions import without_noise
+from tlf.adam.series import Findings
 from tlf.errors import examples
 from tlf.study.datasets.findings import Settings
 from tlf.study.measurements import Conversion, Parameter

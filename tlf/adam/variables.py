@@ -53,9 +53,11 @@ def derive_variable(
     return values
 
 
-def _values(ws: Workspace, dataset: str, name: str, rule: Variable, earlier: Earlier, key: str) -> pl.Series | None:
+def _values(
+    workspace: Workspace, dataset: str, name: str, rule: Variable, earlier: Earlier, key: str
+) -> pl.Series | None:
     def own(names: Sequence[str]) -> pl.DataFrame:
-        frame = ws.get(dataset, [other for other in names if other != name], key=key)
+        frame = workspace.get(dataset, [other for other in names if other != name], key=key)
         if name not in names:
             return frame
         if (values := earlier()) is None:
@@ -63,10 +65,10 @@ def _values(ws: Workspace, dataset: str, name: str, rule: Variable, earlier: Ear
         return frame.with_columns(values.alias(name))
 
     if rule.derive:
-        return _from_code(ws, own(rule.by), name, rule, key)
+        return _from_code(workspace, own(rule.by), name, rule, key)
     if rule.source:
         this = [other.removeprefix(sql.THIS) for other in _names(rule) if other.startswith(sql.THIS)]
-        return _from_records(ws, own([*rule.by, *this]), this, rule, key)
+        return _from_records(workspace, own([*rule.by, *this]), this, rule, key)
     if rule.value is None and rule.flag is None and rule.cases is None:
         return earlier()
     return _computed(own(_names(rule)), rule, key)
@@ -87,10 +89,10 @@ def _computed(frame: pl.DataFrame, rule: Variable, key: str) -> pl.Series:
     return frame.with_columns(pl.coalesce(*cases, pl.lit(None, pl.String)).alias(_VALUE))[_VALUE]
 
 
-def _from_records(ws: Workspace, own: pl.DataFrame, this: list[str], rule: Variable, key: str) -> pl.Series:
+def _from_records(workspace: Workspace, own: pl.DataFrame, this: list[str], rule: Variable, key: str) -> pl.Series:
     source = rule.source or ""
     names = [name for name in _names(rule) if not name.startswith(sql.THIS)]
-    records = ws.get(source, [*rule.by, *rule.order, *names], key=key).drop(ROW)
+    records = workspace.get(source, [*rule.by, *rule.order, *names], key=key).drop(ROW)
     keys = list(dict.fromkeys([*(["USUBJID"] if "USUBJID" in records.columns else []), *rule.by]))
     if this:
         ours = own.select(ROW, *keys, *(pl.col(name).alias(sql.THIS + name) for name in dict.fromkeys(this)))
@@ -155,8 +157,8 @@ def _refuse_disagreement(records: pl.DataFrame, keys: list[str], source: str, ke
         raise DataError(f"`{key}`: the records of {source} give several values for {who}. Mend them, or set `take`.")
 
 
-def _from_code(ws: Workspace, own: pl.DataFrame, name: str, rule: Variable, key: str) -> pl.Series:
-    frame = call(ws, rule.derive or "")
+def _from_code(workspace: Workspace, own: pl.DataFrame, name: str, rule: Variable, key: str) -> pl.Series:
+    frame = call(workspace, rule.derive or "")
     keys = ["USUBJID", *rule.by]
     if lacking := [column for column in [*keys, name] if column not in frame.columns]:
         raise DefinitionError(f"`{key}`: `{rule.derive}` in derive.py returns no {examples(lacking)}.")

@@ -12,7 +12,7 @@ from tlf.adam import sql
 from tlf.adam.derived import PARENT, ROW, Derived
 from tlf.adam.memory import Memory
 from tlf.adam.variables import derive_variable
-from tlf.errors import Log, MissingData, NotReached, suggest_code
+from tlf.errors import Log, MissingData, NotReached, examples, suggest_code
 from tlf.sdtm.dates import complete_date, date_time
 from tlf.sdtm.labels import standard_label
 from tlf.sdtm.store import Sdtm
@@ -115,6 +115,11 @@ class Workspace:
     def warn(self, message: str) -> None:
         self.memory.usage.warnings[message] = None
         self.log.warn(message)
+
+    def warn_of(self, records: pl.DataFrame, message: str) -> None:
+        """Warns if there are any records. `{who}` in the message names their subjects."""
+        if not records.is_empty():
+            self.warn(message.replace("{who}", examples(records["USUBJID"].unique().sort())))
 
     @contextmanager
     def reading(self, name: str) -> Iterator[Sdtm]:

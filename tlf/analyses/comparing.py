@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 from numpy.typing import NDArray
 
+from tlf.adam.derived import ROW
 from tlf.adam.variables import as_text
 from tlf.analyses.context import MISSING, Context
 from tlf.analyses.results import Basis, Keys, Records, Results
@@ -63,7 +64,7 @@ def with_strata(context: Context, records: Records, output: Estimating) -> Recor
         raise DefinitionError("`stratified` is true, but neither the output nor the study has `strata`.")
     values = context.workspace.get(records.dataset, factors, key="strata")
     for name in factors:
-        levels = as_text(values[name]).gather(records.frame["_row"])
+        levels = as_text(values[name]).gather(records.frame[ROW])
         label = context.label(records.dataset, name)
         if len(lacking := records.frame["USUBJID"].filter(levels.is_null()).unique(maintain_order=True)):
             context.workspace.warn(f"The stratum {name} is missing for {examples(lacking)}: it is a level of its own.")
