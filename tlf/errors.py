@@ -1,5 +1,6 @@
 """The errors and warnings that users see. Each names the file, the place and the cause."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -50,13 +51,14 @@ def suggest(name: str, valid: Iterable[str], *, listed: int = 12) -> str:
 
 
 def suggest_code(code: str, valid: Iterable[str]) -> str:
-    """`suggest` for variables and test codes. Unrelated ones look alike, so only a slip of typing gets a hint."""
+    """`suggest` for variables, tests and visits. Unrelated ones look alike, so only a slip of typing gets a hint."""
 
     def shortened(text: str) -> set[str]:
         text = text.casefold()
         return {text, *(text[:at] + text[at + 1 :] for at in range(len(text)) if len(text) > 3)}  # ALT is not AST
 
-    return suggest(code, [other for other in valid if shortened(code) & shortened(other)], listed=0)
+    numbered_alike = (other for other in valid if re.findall(r"\d+", other) == re.findall(r"\d+", code))
+    return suggest(code, [other for other in numbered_alike if shortened(code) & shortened(other)], listed=0)
 
 
 def examples(values: Iterable[object], *, most: int = 3) -> str:

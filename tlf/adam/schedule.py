@@ -4,7 +4,7 @@ import polars as pl
 
 from tlf.adam.derived import PARENT, ROW, Derived
 from tlf.adam.workspace import Workspace
-from tlf.errors import DataError, MissingData, examples, suggest, suggest_code
+from tlf.errors import DataError, MissingData, examples, suggest_code
 from tlf.study.datasets.schedule import Attended, Settings
 from tlf.study.variables import Variable
 
@@ -76,7 +76,7 @@ def _visits(
     declared, attended = [visit.label for visit in settings.visits], []
     for label in declared:
         if label.upper() not in spelled:
-            hint = suggest(label, spelled.values(), listed=0)
+            hint = suggest_code(label, spelled.values())
             workspace.warn(f"{name}: {settings.source} has no result at all at the visit {label!r}.{hint}")
     if settings.attended:
         numbered = due.drop_nulls("_number").group_by("_visit").agg(pl.col("_number").min())

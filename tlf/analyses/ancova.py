@@ -29,9 +29,8 @@ from tlf.analyses.comparing import (
 )
 from tlf.analyses.context import Context
 from tlf.analyses.results import Basis, Keys, Records
-from tlf.errors import DefinitionError, MissingData, suggest
-from tlf.stats.descriptive import summarize
-from tlf.stats.inference import Estimate
+from tlf.errors import DefinitionError, MissingData, suggest_code
+from tlf.stats.descriptive import mean_limits, summarize
 from tlf.stats.linear_models import LinearModel, linear_model
 from tlf.stats.terms import Covariate, Factor, Term
 from tlf.study.analyses.ancova import Settings
@@ -74,7 +73,8 @@ def _warn_of_absent(context: Context, output: Settings, variable: str, wanted: S
     found = context.workspace.get(output.dataset, [variable])[variable].drop_nulls().unique().sort().to_list()
     for name in wanted:
         if name not in found:
-            context.workspace.warn(f"{output.id}: {output.dataset} has no {variable} {name!r}.{suggest(name, found)}")
+            hint = suggest_code(name, found)
+            context.workspace.warn(f"{output.id}: {output.dataset} has no {variable} {name!r}.{hint}")
             context.results.note(f"There are no results for {name}.")
 
 
@@ -124,9 +124,7 @@ class _Visit:
         add(keys, basis, mean=summary.mean, sd=summary.sd, median=summary.median)
         add(keys, basis, min=summary.minimum, max=summary.maximum)
         for level in self._levels if self.output.mean_interval and variable == self.output.response else ():
-            lower = upper = None
-            if summary.mean is not None and summary.se is not None:
-                _, lower, upper = Estimate(summary.mean, summary.se, summary.n - 1).interval(level / 100)
+            lower, upper = mean_limits(summary, level / 100)
             interval = basis._replace(method="Student's t interval of the mean")
             add({**keys, "confidence": level}, interval, mean_lower=lower, mean_upper=upper)
 
@@ -147,12 +145,11 @@ class _Visit:
                     add(at, basis, **limits("lsmean", model().ls_mean({_ARM: arm}).interval(level / 100)))
         for pair in comparisons:
             keys = {**self.keys, **pair._asdict()}
-            with estimating(results, [keys], basis, ["difference", "difference_se", "p"]):
+            one_sided = ["p_one_sided"] if 1 in self.output.sides else []
+            with estimating(results, [keys], basis, ["difference", "difference_se", "p", *one_sided]):
                 difference = model().difference({_ARM: pair.arm}, {_ARM: pair.versus})
                 add(keys, basis, difference=difference.value, difference_se=difference.se, p=difference.p)
-            if 1 in self.output.sides:
-                with estimating(results, [keys], basis, ["p_one_sided"]):
-                    difference = model().difference({_ARM: pair.arm}, {_ARM: pair.versus})
+                if one_sided:
                     p = difference.p_lower if self.output.better == "lower" else difference.p_upper
                     add(keys, basis, p_one_sided=p)
             for level in self._levels:
