@@ -85,3 +85,11 @@ def test_grades_may_be_rows_under_each_term(tmp_path):
     settings = 'worst = "ATOXGRN"\ngrades = { "1-2" = [1, 2], "3+" = [3, 4, 5] }\ngrades_as = "rows"'
     numbers = printed(table(tmp_path, settings))
     assert [numbers[f"Skin | Rash{row}", "Active", "n"] for row in ("", " | 1-2", " | 3+")] == ["2", "1", "1"]
+
+
+def test_a_threshold_with_decimals_is_met_exactly(tmp_path):
+    # 8.8% of 375 is 33, though 8.8 * 375 is over 3300 in binary.
+    events = "\n".join(["USUBJID,AEDECOD,AESTDTC", *(f"{subject},Rash,2020-01-05" for subject in range(1, 34))])
+    output = '[[output]]\nid = "T1"\ntitle = "T"\nshell = "incidence"\npopulation = "safety"\nby = ["AEDECOD"]\n'
+    study = small_study(tmp_path, output + "least_percent = 8.8", **enrolled("A" * 375), AE=events)
+    assert cells(table_of(study))["Rash"][0] == "33 (8.8)"

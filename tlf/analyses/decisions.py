@@ -5,7 +5,7 @@ Keys: `look`, with `hypothesis` or `futility`; each is a place in its list, from
 
 from tlf.analyses.comparing import estimating, is_significant
 from tlf.analyses.context import Context
-from tlf.analyses.levels import Levels
+from tlf.analyses.nominal_levels import Levels
 from tlf.analyses.results import Keys, Results
 from tlf.analyses.sources import Drawn, copy, draw, reached
 from tlf.stats.sequence import Verdict, fixed_sequence
@@ -105,5 +105,4 @@ def _add_futility(results: Results, keys: Keys, bound: Futility, drawn: Drawn) -
     if ratio.value is None:
         results.not_estimable(keys, ratio.basis, ["decision"], ratio.reason)
         return
-    futile = float(ratio.value) > bound.above if bound.above else float(ratio.value) >= (bound.at_least or 0)
-    results.add(keys, ratio.basis, decision="Futile" if futile else "Not futile")
+    results.add(keys, ratio.basis, decision="Futile" if bound.is_met(float(ratio.value)) else "Not futile")

@@ -10,7 +10,7 @@ import polars as pl
 
 from tlf.analyses.comparing import estimating
 from tlf.analyses.context import Context
-from tlf.analyses.levels import Levels
+from tlf.analyses.nominal_levels import Levels
 from tlf.analyses.results import Basis, Keys, Records, Results
 from tlf.analyses.sources import copy, draw, reached
 from tlf.errors import DefinitionError

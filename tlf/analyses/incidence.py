@@ -101,7 +101,7 @@ class _Incidence:
     def _is_common(self, path: Path) -> bool:
         least, counted = self.output.least_percent, self.tallies[-1]
         sizes = [(counted.count({**path, "arm": arm}), self.population.count({"arm": arm})) for arm in self._arms]
-        return least is None or any(n > 0 and 100 * n >= least * total for n, total in sizes)
+        return least is None or any(n > 0 and 100 * n / total >= least for n, total in sizes)
 
     def _graded(self) -> dict[str, list[Tally]]:
         """For each class of the worst grade, a tally at each depth. A known grade outranks an unknown one."""

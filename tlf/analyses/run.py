@@ -8,6 +8,7 @@ from tlf.analyses.results import Basis, Results
 from tlf.errors import NotReached
 from tlf.study.definition import TOTAL
 from tlf.study.output import Output, Trigger
+from tlf.study.sequential import Sequential
 
 
 def compute_results(workspace: Workspace, output: Output) -> Results:
@@ -28,7 +29,7 @@ def _compute(workspace: Workspace, output: Output) -> Results:
         try:
             import_module(f"tlf.analyses.{output.analysis}").analyse(context, output)
         except NotReached as error:
-            if not hasattr(output, "looks"):
+            if not isinstance(output, Sequential):
                 raise
             return _not_due(error)
     return context.results
@@ -43,15 +44,11 @@ def _check_trigger(context: Context, trigger: Trigger) -> bool:
     everyone = Context(context.workspace, context.output.model_copy(update=pooled)).population
     meeting = context.narrowed(everyone, trigger.where, "trigger.where")
     n, total = meeting.frame.height, everyone.frame.height
-    if trigger.above is not None:
-        met = n * 100 > trigger.above * total
-    else:
-        met = total > 0 and n * 100 >= (trigger.at_least or 0) * total
+    percent = 100 * n / total if total else None
+    met = percent is not None and trigger.is_met(percent)
     everybody = Basis(everyone, {"arm": TOTAL}, "Number of subjects")
     basis = Basis(meeting, {"arm": TOTAL}, "Number of subjects", everybody)
     context.results.sources["ADSL"] = None
     context.results.add({"trigger": 1}, everybody, total=total)
-    context.results.add(
-        {"trigger": 1}, basis, n=n, percent=100 * n / total if total else None, decision="Met" if met else "Not met"
-    )
+    context.results.add({"trigger": 1}, basis, n=n, percent=percent, decision="Met" if met else "Not met")
     return met

@@ -5,15 +5,15 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from tlf.study.model import Model, Sql
+from tlf.study.model import Model, Sql, Threshold
 
 Kind = Literal["table", "listing", "figure"]
 _KINDS: dict[str, Kind] = {"T": "table", "L": "listing", "F": "figure"}
 _ID = re.compile(r"[TLF]\d{1,4}(\.\d{1,4}){0,9}", re.ASCII)
 
 
-class Trigger(Model):
-    """An analysis that the plan makes only when enough subjects meet a condition."""
+class Trigger(Threshold):
+    """An analysis that the plan makes only when the percentage of subjects who meet a condition reaches a limit."""
 
     label: str
     """What is counted."""
@@ -21,16 +21,6 @@ class Trigger(Model):
     """The condition, on ADSL."""
     population: str
     """The population of which the percentage is taken."""
-    above: float | None = None
-    """Met when the percentage is over this."""
-    at_least: float | None = None
-    """Met when the percentage is this or more."""
-
-    @model_validator(mode="after")
-    def _one_limit(self) -> Self:
-        if (self.above is None) == (self.at_least is None):
-            raise ValueError("give one of `above` and `at_least`")
-        return self
 
 
 class Output(Model):

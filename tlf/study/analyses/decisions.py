@@ -1,8 +1,9 @@
 from typing import ClassVar, Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, model_validator
 
 from tlf.errors import suggest
+from tlf.study.model import Threshold
 from tlf.study.sequential import Boundary, Sequential, Source, check_boundary
 
 
@@ -17,23 +18,13 @@ class Hypothesis(Source):
     """In place of the output's."""
 
 
-class Futility(Source):
-    """One of `futility`: a bound on a hazard ratio. It binds no test."""
+class Futility(Threshold, Source):
+    """One of `futility`: the trial is futile where a hazard ratio reaches the limit. It binds no test."""
 
     label: str
     """Its row."""
     look: str
     """The label of the look at which it is judged."""
-    above: PositiveFloat | None = None
-    """Futile where the hazard ratio is over this."""
-    at_least: PositiveFloat | None = None
-    """Futile where the hazard ratio is this or more."""
-
-    @model_validator(mode="after")
-    def _one_limit(self) -> Self:
-        if (self.above is None) == (self.at_least is None):
-            raise ValueError("give one of `above` and `at_least`")
-        return self
 
 
 class Settings(Sequential):
