@@ -1,6 +1,6 @@
 """What comparisons of arms share: the subjects of two arms, their strata, and decisions at stated levels."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -44,17 +44,21 @@ def blocks(context: Context, records: Records, by: Sequence[str]) -> Iterator[tu
     """The records of each combination of the `by` variables; all of them where there are none."""
     records, groups = context.grouped(records, by)
     for keys in groups:
-        block = records
-        for name, label in keys.items():
-            block = block.where(pl.col(name) == label, f"{name} = {label!r}")
-        yield keys, block
+        yield keys, having(records, keys)
 
 
-def require_one_each(records: Records, what: str) -> None:
+def having(records: Records, labels: Mapping[str, str]) -> Records:
+    """The records whose variables have these labels."""
+    for name, label in labels.items():
+        records = records.where(pl.col(name) == label, f"{name} = {label!r}")
+    return records
+
+
+def require_one_each(records: Records, what: str, hint: str = "Narrow `where`.") -> None:
     repeated = records.frame.filter(pl.struct("USUBJID", "arm").is_duplicated())["USUBJID"]
     if len(repeated):
         who = examples(repeated.unique(maintain_order=True))
-        raise DataError(f"{records.dataset} has several records of {who}, but {what} needs one. Narrow `where`.")
+        raise DataError(f"{records.dataset} has several records of {who}, but {what} needs one. {hint}")
 
 
 def with_strata(context: Context, records: Records, output: Estimating) -> Records:

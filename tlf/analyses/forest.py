@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from tlf.analyses.binary import add_measure, add_proportion, with_outcome
-from tlf.analyses.comparing import Pair, limit_names, limits, pair_of, with_strata, without_strata
+from tlf.analyses.comparing import Pair, having, limit_names, limits, pair_of, with_strata, without_strata
 from tlf.analyses.context import MISSING, Context
 from tlf.analyses.results import Basis, Keys, Records
 from tlf.analyses.survival import add_hazard_ratio, add_outcomes, endpoint_records, times_of
@@ -40,7 +40,7 @@ def _categories(context: Context, subgroup: Subgroup, show_missing: bool) -> Ite
         subjects, order = context.categorize(context.population, variable, "subgroups")
         context.label("ADSL", variable)
         for label in order:
-            members = subjects.where(pl.col(variable) == label, f"{variable} = {label!r}")
+            members = having(subjects, {variable: label})
             if members.frame.height and (show_missing or label != MISSING):
                 yield label, members
 

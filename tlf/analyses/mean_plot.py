@@ -4,8 +4,8 @@ import polars as pl
 
 from tlf.analyses.context import Context
 from tlf.analyses.visit_plots import samples
-from tlf.stats.descriptive import Summary, summarize
-from tlf.stats.inference import Interval, critical_value
+from tlf.stats.descriptive import Summary, mean_limits, summarize
+from tlf.stats.inference import Interval
 from tlf.study.analyses.mean_plot import Settings
 
 _SCHEMA = {"arm": pl.Int64, "visit": pl.Int64, "centre": pl.Float64, "lower": pl.Float64, "upper": pl.Float64}
@@ -28,5 +28,7 @@ def _point(summary: Summary, bars: str, level: float) -> Interval:
         return Interval(summary.median, summary.q1, summary.q3)
     if bars == "none" or summary.mean is None or summary.se is None or summary.sd is None:
         return Interval(summary.mean, None, None)
-    reach = {"se": summary.se, "sd": summary.sd, "ci": summary.se * critical_value(level / 100, summary.n - 1)}[bars]
+    if bars == "ci":
+        return Interval(summary.mean, *mean_limits(summary, level / 100))
+    reach = summary.se if bars == "se" else summary.sd
     return Interval(summary.mean, summary.mean - reach, summary.mean + reach)

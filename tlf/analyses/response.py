@@ -16,7 +16,7 @@ from tlf.analyses.binary import (
     with_covariates,
     with_outcome,
 )
-from tlf.analyses.comparing import add_decisions, pair_of, require_one_each, with_strata
+from tlf.analyses.comparing import add_decisions, having, pair_of, require_one_each, with_strata
 from tlf.analyses.context import Context
 from tlf.analyses.counting import Tally, add_count
 from tlf.analyses.plotting import with_number
@@ -39,7 +39,7 @@ def analyse(context: Context, output: Settings) -> None:
         records, occasions = context.grouped(records, of_records)
         for group in groups:
             for occasion in occasions:
-                block, among = _having(records, occasion), _having(subjects, group)
+                block, among = having(records, occasion), having(subjects, group)
                 if output.denominator == "observed":
                     seen = pl.col("USUBJID").is_in(block.frame["USUBJID"].implode())
                     among = among.where(seen, f"has a record of {block.dataset}")
@@ -55,12 +55,6 @@ def analyse(context: Context, output: Settings) -> None:
             hits = context.narrowed(block, rate.where, "rates.where")
             among = with_outcome(context.narrowed(among, rate.among, "rates.among"), hits)
             _add_rate(context, {**keys, "line": line}, among, rate, output)
-
-
-def _having(records: Records, keys: dict[str, str]) -> Records:
-    for name, label in keys.items():
-        records = records.where(pl.col(name) == label, f"{name} = {label!r}")
-    return records
 
 
 def _add_categories(

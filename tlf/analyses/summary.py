@@ -1,7 +1,7 @@
 """Counts and descriptive statistics, row by row. Results have the keys `line`, `arm`, `category` and those of `by`."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -10,7 +10,7 @@ from tlf.analyses.counting import Tally, add_count, add_events
 from tlf.analyses.homogeneity import add_anova, add_test_of_counts
 from tlf.analyses.results import Basis, Key, Records
 from tlf.errors import DataError, DefinitionError, examples
-from tlf.stats.descriptive import summarize
+from tlf.stats.descriptive import Summary, mean_limits, summarize
 from tlf.study.analyses.summary import Placed, Settings
 
 
@@ -143,26 +143,15 @@ class _Summary:
             decimals = placed.line.decimals
             if decimals is None:
                 decimals = recorded.get(tuple(values[name] for name in outermost), 0)
-            sample = samples.get(tuple(values[name] for name in self.cells), [])
-            summary, basis = summarize(sample), Basis(known, values, f"Descriptive statistics of {variable}")
+            summary = summarize(samples.get(tuple(values[name] for name in self.cells), []))
+            basis = Basis(known, values, f"Descriptive statistics of {variable}")
             self.results.add(keys, basis._replace(method=f"Number of {placed.line.count}"), n=summary.n)
             self.results.add(keys, absent.basis(values), missing=absent.count(values))
-            self.results.add(
-                keys,
-                basis,
-                decimals=decimals,
-                mean=summary.mean,
-                sd=summary.sd,
-                se=summary.se,
-                median=summary.median,
-                q1=summary.q1,
-                q3=summary.q3,
-                min=summary.minimum,
-                max=summary.maximum,
-                sum=(summary.mean or 0) * summary.n,
-            )
+            self.results.add(keys, basis, decimals=decimals, **_statistics(summary))
             if "interval" in (placed.line.statistics or self.output.statistics):
-                self._add_mean_interval(keys, basis, sample, decimals)
+                lower, upper = mean_limits(summary, self.context.conventions.confidence / 100)
+                basis = basis._replace(method="Student's t interval of the mean")
+                self.results.add(keys, basis, decimals=decimals, mean_lower=lower, mean_upper=upper)
         for group in self.groups if placed.line.test else ():
             basis = Basis(known, {**group, "arm": self._arms}, "")
             add_anova(self.results, self._test_keys(placed, group), basis, variable)
@@ -193,16 +182,6 @@ class _Summary:
         basis = counted and counted._replace(method="Clopper-Pearson interval")
         self.results.add(keys, basis, percent_lower=lower and 100 * lower, percent_upper=upper and 100 * upper)
 
-    def _add_mean_interval(self, keys: dict[str, Key], basis: Basis, sample: Sequence[float], decimals: int) -> None:
-        from tlf.stats.inference import Estimate
-
-        summary, lower, upper = summarize(sample), None, None
-        if summary.mean is not None and summary.se is not None:
-            estimate = Estimate(summary.mean, summary.se, summary.n - 1)
-            _, lower, upper = estimate.interval(self.context.conventions.confidence / 100)
-        basis = basis._replace(method="Student's t interval of the mean")
-        self.results.add(keys, basis, decimals=decimals, mean_lower=lower, mean_upper=upper)
-
     @property
     def _arms(self) -> list[str]:
         return list(self.context.study.groups(self.output).values())
@@ -213,3 +192,8 @@ class _Summary:
     @staticmethod
     def _test_keys(placed: Placed, group: dict[str, str]) -> dict[str, Key]:
         return {**group, "line": placed.number, "test": "arms"}
+
+
+def _statistics(summary: Summary) -> dict[str, Any]:
+    named = {name: getattr(summary, name) for name in ("mean", "sd", "se", "median", "q1", "q3")}
+    return named | {"min": summary.minimum, "max": summary.maximum, "sum": (summary.mean or 0) * summary.n}

@@ -33,7 +33,7 @@ Allowance = Literal["stratified", "adjusted", "unadjusted", "none"]
 def endpoint_records(context: Context, endpoint: str, unit: Unit) -> Records:
     """One record for each subject who has the endpoint, with `time` in the unit and `outcome`."""
     records = context.records(f"ADTTE.{endpoint}", ["AVAL", "CNSR"], None, "endpoint")
-    require_one_each(records, "a time to event")
+    require_one_each(records, "a time to event", "Give ADTTE one for each endpoint.")
     wrong = records.frame.filter(pl.col("AVAL").is_null() | (pl.col("AVAL") < 0) | pl.col("CNSR").is_null())
     if wrong.height:
         who = examples(wrong["USUBJID"].unique(maintain_order=True))

@@ -43,6 +43,16 @@ def summarize(values: ArrayLike) -> Summary:
     return Summary(n, mean, sd, se, *(_percentile(ordered, p) for p in (0, 0.25, 0.5, 0.75, 1)))
 
 
+def mean_limits(summary: Summary, confidence: float) -> tuple[float | None, float | None]:
+    """Student's t limits of the mean. A sample of under two values has none."""
+    # Imported here, as it brings in scipy, which most tables of descriptive statistics do without.
+    from tlf.stats.inference import Estimate
+
+    if summary.mean is None or summary.se is None:
+        return None, None
+    return Estimate(summary.mean, summary.se, summary.n - 1).interval(confidence)[1:]
+
+
 def _ordered(values: ArrayLike) -> Floats:
     numbers = floats(values)
     return np.sort(numbers[~np.isnan(numbers)])
