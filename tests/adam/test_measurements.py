@@ -95,3 +95,9 @@ def test_a_result_over_the_range_follows_its_parameters_rule_or_else_the_dataset
         tmp_path, 'above = "AVAL + 1"\nparameters.Y.above = "2 * AVAL"', "TEST,DAY,VALUE\nX,1,>50\nY,1,>50"
     )
     assert dict(values(workspace, "PARAMCD AVAL")) == {"X": 51, "Y": 100}
+
+
+@pytest.mark.parametrize(("most", "decimals"), [(0, 0), (3, 3), (5, 4)])
+def test_a_parameters_precision_is_read_up_to_the_conventions_limit(tmp_path, most, decimals):
+    workspace = plain(tmp_path, f"[conventions]\nmost_decimals = {most}", "DAY,VALUE\n1,0.1234\n2,7")
+    assert values(workspace, "PARAMDEC") == [decimals] * 2

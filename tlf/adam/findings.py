@@ -69,7 +69,6 @@ _GRADE_LABELS = {
     "BTOXGRN": "Baseline Toxicity Grade (N)",
 }
 _FLAGS = {"ABLFL": "_baseline", "POSTFL": "_post", "ANL01FL": "_analysed", "ANL02FL": "_usable", "ANL03FL": "_daily"}
-_MOST_DECIMALS = 3
 
 
 def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
@@ -100,11 +99,12 @@ def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
 def _name_parameters(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
     """One name, category, number and precision for each parameter."""
     settings, value = findings.settings, pl.col("AVAL")
-    exact = [((value - value.round(places)).abs() < 1e-9).all() for places in range(_MOST_DECIMALS)]
+    most = findings.workspace.study.conventions.most_decimals
+    exact = [((value - value.round(places)).abs() < 1e-9).all() for places in range(most)]
     found = frame.group_by("PARAMCD").agg(
         pl.col("PARAM", "PARCAT1").drop_nulls().first(),
         unit=pl.col("AVALU").filter(value.is_not_null()).first(),
-        decimals=_MOST_DECIMALS - pl.sum_horizontal(exact),
+        decimals=most - pl.sum_horizontal(pl.lit(0), *exact),
     )
     declared = {code: place for place, code in enumerate(settings.parameters)}
     found = found.sort(pl.col("PARAMCD").replace_strict(declared, default=len(declared)), "PARCAT1", "PARAMCD")
