@@ -38,12 +38,11 @@ def list_outputs(
     if as_json:
         print(json.dumps(rows, indent=2))
     else:
-        _print_rows(
-            [[text if isinstance(text, str) else ", ".join(text) for text in row.values()] for row in rows], rows
-        )
+        _print_rows(rows)
 
 
-def _print_rows(lines: list[list[str]], rows: list[dict[str, str | list[str]]]) -> None:
+def _print_rows(rows: list[dict[str, str | list[str]]]) -> None:
+    lines = [[text if isinstance(text, str) else ", ".join(text) for text in row.values()] for row in rows]
     if not terminal.out.is_terminal:
         for line in lines:
             print("\t".join(line))

@@ -114,7 +114,8 @@ def _variable(name: str, dtype: pl.DataType, call: str, null_test: bool) -> str:
 
 
 def _days(literal: str, key: str) -> str:
+    _, text, *_ = literal.split("'")
     try:
-        return f"({(datetime.date.fromisoformat(literal.split(chr(39))[1]) - _EPOCH).days})"
+        return f"({(datetime.date.fromisoformat(text) - _EPOCH).days})"
     except ValueError as error:
         raise DefinitionError(f"`{key}`: {literal} is not a date of the form DATE '2018-03-31'.") from error
