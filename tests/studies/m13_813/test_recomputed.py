@@ -3,46 +3,33 @@
 import datetime
 import math
 from collections import defaultdict
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from tests.inline import printed, results_of, simulated, table_of
-from tests.plain import day, subjects_by_term, surviving
-from tlf.simulate.trial import simulate
+from tests.inline import printed, results_of, simulated, simulated_sdtm, table_of
+from tests.plain import day, rows, subjects_by_term, surviving
 
 ARMS = {"A": "Depatux-M + RT/TMZ", "B": "Placebo + RT/TMZ"}
-
-
-@cache
-def sdtm():
-    return simulate(simulated("M13-813").study)
-
-
-def domain(name):
-    return sdtm()[name]
-
-
-def rows(name):
-    return domain(name).iter_rows(named=True)
+sdtm = partial(simulated_sdtm, "M13-813")
 
 
 def doses():
-    return [dose for dose in rows("EX") if dose["EXDOSE"] > 0 or dose["EXTRT"] == "PLACEBO"]
+    return [dose for dose in rows(sdtm(), "EX") if dose["EXDOSE"] > 0 or dose["EXTRT"] == "PLACEBO"]
 
 
 @cache
 def main_study():
     """Each subject's qualifiers, with the day of randomization."""
     facts = defaultdict(dict)
-    for row in rows("SUPPDM"):
+    for row in rows(sdtm(), "SUPPDM"):
         facts[row["USUBJID"]][row["QNAM"]] = row["QVAL"]
     return {
         row["USUBJID"]: facts[row["USUBJID"]] | {"start": day(row["DSSTDTC"])}
-        for row in rows("DS")
+        for row in rows(sdtm(), "DS")
         if row["DSDECOD"] == "RANDOMIZED"
         and row["DSSTDTC"][:10] <= "2018-03-31"
         and facts[row["USUBJID"]]["SUBSTUDY"] != "HEPATIC"
@@ -53,16 +40,16 @@ def main_study():
 def survival(deaths=None):
     """Each subject's arm, stratum, days and whether they died, up to the day of so many deaths."""
     seen = [(row["USUBJID"], row["EXENDTC"]) for row in doses()]
-    seen += [(row["USUBJID"], row["SSDTC"]) for row in rows("SS") if row["SSSTRESC"] == "ALIVE"]
+    seen += [(row["USUBJID"], row["SSDTC"]) for row in rows(sdtm(), "SS") if row["SSSTRESC"] == "ALIVE"]
     for name in ("AESTDTC", "AEENDTC", "LBDTC", "VSDTC", "EGDTC", "QSDTC", "RSDTC", "TUDTC", "OEDTC", "FTDTC"):
-        seen += domain(name[:2]).select("USUBJID", name).unique().rows()
+        seen += sdtm()[name[:2]].select("USUBJID", name).unique().rows()
     alive = defaultdict(int)
     for subject, date in seen:
         alive[subject] = max(alive[subject], day(date) or 0)
-    subjects = [(row, main_study()[row["USUBJID"]]) for row in rows("DM") if row["USUBJID"] in main_study()]
+    subjects = [(row, main_study()[row["USUBJID"]]) for row in rows(sdtm(), "DM") if row["USUBJID"] in main_study()]
     end = sorted(day(row["DTHDTC"]) for row, _ in subjects if row["DTHDTC"])[deaths - 1] if deaths else math.inf
     # A cut-off takes a later withdrawal as a sign of life on its date.
-    for row in rows("DS"):
+    for row in rows(sdtm(), "DS"):
         if row["DSDECOD"] == "WITHDRAWAL BY SUBJECT" and day(row["DSSTDTC"]) > end:
             alive[row["USUBJID"]] = end
     return [
@@ -158,11 +145,11 @@ def only_milder(event, course, first):
 
 def test_the_table_of_treatment_emergent_events():
     taken, courses, expected = defaultdict(list), defaultdict(list), defaultdict(set)
-    for event in rows("AE"):
+    for event in rows(sdtm(), "AE"):
         courses[event["USUBJID"], event["AEDECOD"]].append(event)
     for dose in doses():
         taken[dose["USUBJID"]].append(dose)
-    for event in rows("AE"):
+    for event in rows(sdtm(), "AE"):
         own = taken[subject := event["USUBJID"]]
         last = [dose["EXENDTC"] for dose in [d for d in own if d["EXTRT"] in ("ABT-414", "PLACEBO")] or own]
         if not own or subject not in main_study():
@@ -178,4 +165,4 @@ def test_the_table_of_treatment_emergent_events():
 
 
 def test_one_simulated_qualifier_serves_the_blinded_drug_and_its_placebo():
-    assert domain("SUPPAE").filter(QNAM="RELABT").height == domain("AE").height
+    assert sdtm()["SUPPAE"].filter(QNAM="RELABT").height == sdtm()["AE"].height
