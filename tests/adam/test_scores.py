@@ -195,6 +195,24 @@ def test_other_item_codes_are_named_as_the_cause(tmp_path):
         scores(study(tmp_path, "qlq_c30", form("EOR01", [1])))
 
 
+def test_a_domain_without_records_gives_no_scores(tmp_path):
+    workspace = study(tmp_path, "qlq_c30")
+    assert scores(workspace) == {}
+    assert "EORTC QLQ-C30: QS has no form yet." in workspace.log.warnings
+
+
+def test_a_schedule_is_empty_until_there_is_a_form(tmp_path):
+    forms = '[datasets.FORMS]\nkind = "schedule"\nfrom = "ADQS"\nparameters = ["C30ANS"]\nvisits = [{ label = "Day1" }]'
+    workspace = study(tmp_path, "qlq_c30", definition=forms)
+    assert workspace.get("FORMS").is_empty()
+    assert "`datasets.FORMS` is empty, as ADQS has no record yet." in workspace.log.warnings
+
+
+def test_a_cut_off_before_the_first_form_gives_no_scores(tmp_path):
+    later = form("QLQC30", [1] * 30, date="2020-03-01")
+    assert scores(study(tmp_path, "qlq_c30", later, definition="[cutoff]\ndate = 2020-02-01")) == {}
+
+
 def test_an_instrument_takes_only_the_records_that_it_names(tmp_path):
     forms = form("HVLT", [5, 6, 7]), form("HVLT", [9, 9, 9], date="2020-02-01", visit="Practice")
     definition = "[datasets.SCORES.instruments.HVLT]\nwhere = \"VISIT <> 'Practice'\""

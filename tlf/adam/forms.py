@@ -53,12 +53,21 @@ def _answers(workspace: Workspace, instrument: Instrument, key: str) -> pl.DataF
 
 def _require_items(workspace: Workspace, instrument: Instrument, codes: list[str], found: set[str]) -> None:
     place = f"{instrument.source} has no {instrument.source}TESTCD"
-    if not found:
+    if not found and _none_yet(workspace, instrument.source, codes):
+        workspace.warn(f"{instrument.label}: {instrument.source} has no form yet.")
+    elif not found:
         raise MissingData(
             f"{place} of {instrument.label} ({codes[0]} to {codes[-1]}). For other codes, set its `prefix` or `codes`."
         )
-    if absent := [code for code in codes if code not in found]:
+    elif absent := [code for code in codes if code not in found]:
         workspace.warn(f"{instrument.label}: {place} {examples(absent)}, so nobody has answered those items.")
+
+
+def _none_yet(workspace: Workspace, domain: str, codes: list[str]) -> bool:
+    """Whether the domain has no record at all, or has these items only after the cut-off."""
+    variable = f"{domain}TESTCD"
+    delivered, kept = workspace.uncut.domain(domain)[variable], workspace.get(domain, [variable])[variable]
+    return delivered.is_empty() or (delivered.is_in(codes).any() and not kept.is_in(codes).any())
 
 
 def _possible(workspace: Workspace, instrument: Instrument, answers: pl.DataFrame) -> pl.DataFrame:

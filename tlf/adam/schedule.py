@@ -37,6 +37,9 @@ def _parameters(workspace: Workspace, settings: Settings, key: str) -> tuple[pl.
     names = ["PARAMCD", "PARAM", "PARAMN", "PARCAT1", "PARAMDEC"]
     found = workspace.get(settings.source, names, key=key).select(names).unique()
     causes, codes = workspace.derived(settings.source).left_out, found["PARAMCD"].sort().to_list()
+    if found.is_empty() and causes.keys().isdisjoint(settings.parameters):
+        workspace.warn(f"`{key}` is empty, as {settings.source} has no record yet.")
+        return found, {}
     left_out = {
         code: causes.get(code) or f"{settings.source} has no {code}.{suggest_code(code, codes)}"
         for code in settings.parameters
