@@ -21,7 +21,7 @@ err = _Console(soft_wrap=True, markup=False, highlight=False, emoji=False, stder
 
 def say_simulated(study: str) -> None:
     out.print(
-        f"SIMULATED DATA: these are not results of {study}. Give the trial's SDTM with --data DIR.", style="yellow"
+        f"SIMULATED DATA: these are not results of {study}. Give the trial's real SDTM with --data DIR.", style="yellow"
     )
 
 
