@@ -44,19 +44,19 @@ def test_the_mark_survives_simulate_followed_by_data(tmp_path):
 
 
 def test_a_partial_delivery_fails_only_the_outputs_that_need_what_is_absent(tmp_path, capsys):
-    assert tlf("C16029", "make", "--data", CASES, "--out", tmp_path, "--id", "T14.1.2.1", "--id", "T14.3.1.2") == 1
+    assert tlf("C16029", "make", "--data", CASES, "--out", tmp_path, "--id", "T14.3.5.1", "--id", "T14.3.1.2") == 1
     printed = capsys.readouterr()
-    assert "T14.1.2.1: There is no VS domain" in printed.err
+    assert "T14.3.5.1: There is no VS domain" in printed.err
     assert "SIMULATED" not in printed.out + (tmp_path / "t-14-3-1-2.rtf").read_text()
     written = manifest(tmp_path)
-    assert [output["status"] for output in written["outputs"]] == ["failed", "made"]
+    assert [output["status"] for output in written["outputs"]] == ["made", "failed"]
     digests = {entry["file"]: entry["sha256"] for entry in written["inputs"]}
     assert digests["ae.csv"] == hashlib.sha256((CASES / "ae.csv").read_bytes()).hexdigest()
 
 
 def test_derive_leaves_out_what_the_data_does_not_allow_and_succeeds(tmp_path, capsys):
     assert tlf("derive", "--study", "C16029", "--data", CASES, "--out", tmp_path) == 0
-    assert "ADSL leaves out HEIGHTBL: There is no VS domain" in capsys.readouterr().err
+    assert "ADSL leaves out ECOGBL: There is no QS domain" in capsys.readouterr().err
     with (tmp_path / "adsl.csv").open() as adsl:
         first = next(csv.DictReader(adsl))
     assert (first["SUBJID"], first["TRTSDT"], first["TRT01PN"]) == ("001", "2018-03-15", "1")
