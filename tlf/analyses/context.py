@@ -26,6 +26,8 @@ class Context:
         self.conventions = self.study.conventions
         self.columns = self.study.columns(output)
         """The labels of the arms, and of the total where there is one."""
+        self.arms = [arm for arm in self.columns if arm != TOTAL] or [TOTAL]
+        """The columns that have each subject once: the arms, or the total where they are pooled."""
         self.comparisons = self.study.compared(output)
         self.results = Results()
 

@@ -11,7 +11,6 @@ from tlf.errors import DataError, DefinitionError, examples
 from tlf.stats.estimable import NotEstimable
 from tlf.stats.hypergeometric import two_by_two_p
 from tlf.study.analyses.incidence import Settings
-from tlf.study.definition import TOTAL
 
 UNKNOWN = "Unknown"
 _WORST = "worst"
@@ -92,7 +91,7 @@ class _Incidence:
         if (sort if isinstance(sort, str) else sort[self.output.by.index(variable)]) == "alphabetical":
             return terms
         groups = self.context.study.groups(self.output)
-        arms = [groups[self.output.sort_arm]] if self.output.sort_arm in groups else self._arms
+        arms = [groups[self.output.sort_arm]] if self.output.sort_arm in groups else self.context.arms
         counted = self.tallies[len(above) + 1]
         return sorted(
             terms, key=lambda term: -sum(counted.count({**above, variable: term, "arm": arm}) for arm in arms)
@@ -100,7 +99,9 @@ class _Incidence:
 
     def _is_common(self, path: Path) -> bool:
         least, counted = self.output.least_percent, self.tallies[-1]
-        sizes = [(counted.count({**path, "arm": arm}), self.population.count({"arm": arm})) for arm in self._arms]
+        sizes = [
+            (counted.count({**path, "arm": arm}), self.population.count({"arm": arm})) for arm in self.context.arms
+        ]
         return least is None or any(n > 0 and 100 * n / total >= least for n, total in sizes)
 
     def _graded(self) -> dict[str, list[Tally]]:
@@ -157,7 +158,3 @@ class _Incidence:
                 self.results.add(keys, basis, p=two_by_two_p([[n, total - n] for n, total in counts]))
             except NotEstimable as error:
                 self.results.not_estimable(keys, basis, ["p"], error.reason)
-
-    @property
-    def _arms(self) -> list[str]:
-        return [arm for arm in self.context.columns if arm != TOTAL] or [TOTAL]

@@ -18,7 +18,6 @@ from tlf.stats.inference import Estimate
 from tlf.stats.mixed_models import MixedModel, mixed_model
 from tlf.stats.terms import Covariate, Factor, Term
 from tlf.study.analyses.mixed_model import Settings
-from tlf.study.definition import TOTAL
 
 OVERALL = "All visits"
 _STRUCTURES = {
@@ -84,7 +83,7 @@ def analyse(context: Context, output: Settings) -> None:
     records, visits = context.categorize(records, "AVISIT", "dataset")
     context.label(records.dataset, output.response)
     for keys, block in blocks(context, records, output.by):
-        _require_one_each(block, output)
+        _require_one_each(block)
         block, shown = _with_enough_subjects(context, keys, block, visits, output)
         _add_block(context, keys, block, shown, classes, output)
 
@@ -93,7 +92,7 @@ def _covariates(output: Settings) -> list[str]:
     return list(dict.fromkeys(filter(None, [output.baseline, *output.covariates])))
 
 
-def _require_one_each(records: Records, output: Settings) -> None:
+def _require_one_each(records: Records) -> None:
     repeated = records.frame.filter(pl.struct("USUBJID", "arm", "AVISIT").is_duplicated())
     if repeated.height:
         who = examples(
@@ -124,10 +123,11 @@ def _add_block(
     context: Context, keys: Keys, records: Records, visits: list[str], classes: dict[str, list[str]], output: Settings
 ) -> None:
     """The model has each subject once. Where it has arms, the total is their mean with equal weights."""
-    results, arms = context.results, [arm for arm in context.columns if arm != TOTAL] or [TOTAL]
+    results, arms = context.results, context.arms
     once = records.where(pl.col("arm").is_in(arms))
     fit = _fit(once, visits, classes, output)
-    block = _Block(results, once, fit, output.levels(context.study), _decimals(context, once, output))
+    decimals = context.decimals(once, output.response) if output.decimals is None else output.decimals
+    block = _Block(results, once, fit, output.levels(context.study), decimals)
     _add_structure(block, keys, output)
     occasions: list[tuple[str, dict[str, object]]] = [(visit, {"visit": n}) for n, visit in enumerate(visits)]
     sizes = _sizes(records)
@@ -175,11 +175,3 @@ def _add_structure(block: _Block, keys: Keys, output: Settings) -> None:
         block.results.add(keys, basis, structure_text=_STRUCTURES[structure])
         if structure != output.covariance[0]:
             block.results.add(keys, basis, fallback_text=_STRUCTURES[output.covariance[0]])
-
-
-def _decimals(context: Context, records: Records, output: Settings) -> int:
-    if output.decimals is not None:
-        return output.decimals
-    if output.response in ("AVAL", "CHG") and "PARAMDEC" in context.workspace.names(records.dataset):
-        return int(max(context.adding(records, ["PARAMDEC"], "dataset").frame["PARAMDEC"].drop_nulls(), default=0))
-    return context.decimals(records, output.response)

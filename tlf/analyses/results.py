@@ -27,13 +27,11 @@ class Records:
     """Whose records they are, as each cut-off has its own."""
 
     def where(self, mask: pl.Expr | pl.Series, condition: str = "") -> "Records":
-        conditions = (*self.conditions, condition) if condition else self.conditions
-        return Records(self.dataset, self.frame.filter(mask), conditions, self.workspace)
+        return self.replace(self.frame.filter(mask), condition)
 
     def replace(self, frame: pl.DataFrame, condition: str = "") -> "Records":
-        return Records(
-            self.dataset, frame, (*self.conditions, condition) if condition else self.conditions, self.workspace
-        )
+        conditions = (*self.conditions, condition) if condition else self.conditions
+        return Records(self.dataset, frame, conditions, self.workspace)
 
 
 class Basis(NamedTuple):
