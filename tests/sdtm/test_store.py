@@ -111,7 +111,7 @@ def test_only_the_frames_that_are_needed_are_touched():
     touched = []
     data = Sdtm.from_frames(Watched(DM=frame("USUBJID\n1"), LB=frame("USUBJID\n1")), Log())
     assert data.has("LB")
-    assert data.domain("DM") is data.domain("DM")
+    assert data.packed("DM") is data.packed("DM")
     assert touched == ["DM"]
 
 

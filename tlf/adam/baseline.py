@@ -5,7 +5,7 @@ import polars as pl
 from tlf.adam import sql
 from tlf.adam.expressions import without_noise
 from tlf.adam.grades import grade
-from tlf.adam.series import IN_TIME, Findings, last_of
+from tlf.adam.series import IN_TIME, Findings, last_of, looked_up
 from tlf.errors import examples
 
 _SECONDS_A_DAY = 86_400
@@ -36,8 +36,10 @@ def mark_usable(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
             f"{findings.name}: {undated.height} result(s) have no complete date, so they are listed but not "
             f"summarized ({examples(undated['USUBJID'].unique(maintain_order=True))})."
         )
+    frame = frame.with_columns(_usable=pl.col("_usable") & pl.col("ADT").is_not_null())
+    if not findings.settings.prefer:
+        return frame
     frame = frame.with_columns(
-        _usable=pl.col("_usable") & pl.col("ADT").is_not_null(),
         _point=pl.when("_unscheduled").then(pl.col("ADT").cast(pl.String)).otherwise("VISIT"),
     )
     outranked = (pl.col("_usable") & pl.col("_preferred")).any().over(*findings.series, "_point", "_post")
@@ -85,4 +87,4 @@ def mark_baseline(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
 def at_baseline(findings: Findings, frame: pl.DataFrame, names: dict[str, str]) -> pl.DataFrame:
     """Gives every record the values that its baseline record has, under new names."""
     values = frame.filter("_baseline").select(*findings.series, **names)
-    return frame.join(values, on=findings.series, how="left", nulls_equal=True, maintain_order="left")
+    return looked_up(frame, values, findings.series, nulls_equal=True)

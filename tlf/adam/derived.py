@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from tlf.datasets.packed import Packed
 from tlf.study.variables import Variable
 
 ROW = "_row"
@@ -15,7 +16,7 @@ PARENT = "_parent"
 
 @dataclass(frozen=True)
 class Derived:
-    frame: pl.DataFrame
+    records: pl.DataFrame | Packed
     """USUBJID and the variables that the rules made."""
     parent: str | None = None
     """The dataset whose variables the records also have, through the column `_parent`."""
@@ -29,3 +30,15 @@ class Derived:
     """Warnings about variables of the frame, each given only where its variable is used."""
     delivered: bool = False
     """Whether the frame is ready-made ADaM, whose variables no rule replaces."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "records", Packed.of(self.records))
+
+    @property
+    def packed(self) -> Packed:
+        return Packed.of(self.records)
+
+    @property
+    def frame(self) -> pl.DataFrame:
+        """All the variables. Of a dataset that may be large, take those that are needed from `packed`."""
+        return self.packed.unpacked()

@@ -16,6 +16,6 @@ def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
         with workspace.reading(name.lower()) as sdtm:
             return Derived(sdtm.lookup(name.lower()))
     with workspace.reading(name) as sdtm:
-        frame, labels, caveats = sdtm.domain(name), sdtm.labels(name), sdtm.caveats(name)
+        frame, labels, caveats = sdtm.packed(name), sdtm.labels(name), sdtm.caveats(name)
     variables = {v: Variable(label=text) for v, text in labels.items() if v in frame.columns}
     return Derived(frame, variables=variables, caveats=caveats)

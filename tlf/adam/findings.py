@@ -11,10 +11,11 @@ from tlf.adam.expressions import flag, without_noise
 from tlf.adam.formulas import add_derived_parameters
 from tlf.adam.grades import grade
 from tlf.adam.measurements import read_measurements
-from tlf.adam.series import IN_TIME, Findings, backwards, last_of
+from tlf.adam.series import IN_TIME, Findings, backwards, last_of, looked_up
 from tlf.adam.units import unit_of
 from tlf.adam.visit_windows import assign_visits
 from tlf.adam.workspace import Workspace
+from tlf.datasets.packed import Packed, pack
 from tlf.rounding import round_half_away
 from tlf.study.datasets.findings import Pick, Settings
 from tlf.study.variables import Variable
@@ -86,14 +87,21 @@ def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
     if any(parameter.low or parameter.high for parameter in settings.parameters.values()):
         frame = at_baseline(findings, grade(findings, frame), {f"BTOXGR{end}": f"ATOXGR{end}" for end in "LHN"})
         labels = _LABELS | _GRADE_LABELS
-    frame = frame.sort("USUBJID", "PARAMN", *settings.by, *IN_TIME, "DTYPE", "AVISITN")
-    frame = frame.with_columns(**{variable: flag(pl.col(mark)) for variable, mark in _FLAGS.items()})
-    frame = frame.select("USUBJID", PARENT, *(by for by in settings.by if by not in labels), *labels)
+    records = _in_order(findings, frame, ["USUBJID", PARENT, *(by for by in settings.by if by not in labels), *labels])
     variables = _described(frame, labels) | {key: Variable(label=pick.label) for key, pick in settings.flags.items()}
     picks = {key: partial(_picked, findings, key, pick) for key, pick in settings.flags.items()}
     variables["ARESULT"] = Variable(label="Result as Listed")
-    on_demand = {**picks, "ARESULT": partial(_as_listed, frame)}
-    return Derived(frame, parent=settings.source, variables=variables, on_demand=on_demand)
+    on_demand = {**picks, "ARESULT": partial(_as_listed, records)}
+    return Derived(records, parent=settings.source, variables=variables, on_demand=on_demand)
+
+
+def _in_order(findings: Findings, frame: pl.DataFrame, names: list[str]) -> Packed:
+    """The finished records. Each variable is packed before it is sorted, so that the frame is never there twice."""
+    keys = ["USUBJID", "PARAMN", *findings.settings.by, *IN_TIME, "DTYPE", "AVISITN"]
+    order = frame.select(pl.arg_sort_by(keys, maintain_order=True)).to_series()
+    values = (frame.select(flag(pl.col(_FLAGS[name])) if name in _FLAGS else name).to_series() for name in names)
+    columns = (pack(each).named(name).gathered(order) for name, each in zip(names, values, strict=True))
+    return Packed(columns, frame.height)
 
 
 def _name_parameters(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
@@ -117,7 +125,7 @@ def _name_parameters(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
         rows.append((code, label, parameter.category or category, number, decimals if stated is None else stated))
     schema = dict.fromkeys(["PARAMCD", "PARAM", "PARCAT1"], pl.String) | dict.fromkeys(["PARAMN", "PARAMDEC"], float)
     names = pl.DataFrame(rows, schema=schema, orient="row")
-    return frame.drop("PARAM", "PARCAT1").join(names, on="PARAMCD", maintain_order="left")
+    return looked_up(frame.drop("PARAM", "PARCAT1"), names, ["PARAMCD"])
 
 
 def _compare_with_baseline(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
@@ -155,8 +163,9 @@ def _described(frame: pl.DataFrame, labels: dict[str, str]) -> dict[str, Variabl
     return {name: Variable(label=label, categories=categories.get(name)) for name, label in labels.items()}
 
 
-def _as_listed(frame: pl.DataFrame) -> pl.Series:
+def _as_listed(records: Packed) -> pl.Series:
     """A result in words as it is, a number at its parameter's precision, and one not converted with its unit."""
+    frame = records.unpacked(["AVAL", "AVALC", "AVALU", "PARAMDEC", "UNCONVFL"])
     numbers = frame.select("AVAL", "PARAMDEC").drop_nulls().unique()
     texts = [f"{round_half_away(value, int(places)):f}" for value, places in numbers.iter_rows()]
     numbers = numbers.with_columns(_text=pl.Series(texts, dtype=pl.String))

@@ -16,7 +16,8 @@ def add_derived_parameters(findings: Findings, frame: pl.DataFrame) -> pl.DataFr
         parameter = findings.settings.parameter(code)
         if not (parameter.formula or parameter.of):
             continue
-        results = frame.filter(pl.col("AVAL").is_not_null())
+        concerned = [code, parameter.of or "", *sql.names_in(parameter.formula or "")]
+        results = frame.filter(pl.col("AVAL").is_not_null(), pl.col("PARAMCD").is_in(concerned))
         made = _by_formula(findings, results, code) if parameter.formula else _of_a_day(findings, results, parameter)
         made = made.with_columns(
             PARAMCD=pl.lit(code),

@@ -16,12 +16,12 @@ def grade(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
     A limit that uses BASE has it only after baseline, so a baseline grade never depends on itself.
     """
     known = frame.with_row_index("_index").with_columns(BASE=pl.when("_post").then("BASE"))
-    parts = known.partition_by("PARAMCD", as_dict=True)
+    rows = {code: part["_index"] for (code,), part in known.select("PARAMCD", "_index").group_by("PARAMCD")}
     for letter, side in SIDES.items():
         grades, terms = pl.repeat(None, frame.height, dtype=pl.Float64, eager=True), {}
         for code, parameter in findings.settings.parameters.items():
-            if (toxicity := getattr(parameter, side)) and (records := parts.get((code,))) is not None:
-                grades.scatter(records["_index"], _grades(findings, records, code, side, toxicity))
+            if (toxicity := getattr(parameter, side)) and code in rows:
+                grades.scatter(rows[code], _grades(findings, known[rows[code]], code, side, toxicity))
                 terms[code] = toxicity.term
         term = pl.col("PARAMCD").replace_strict(terms, default=None, return_dtype=pl.String)
         frame = frame.with_columns(grades.alias(f"ATOXGR{letter}"), term.alias(f"ATOXDSC{letter}"))

@@ -4,9 +4,10 @@ import polars as pl
 
 from tlf.adam import sql
 from tlf.adam.derived import PARENT, ROW
-from tlf.adam.series import Findings
+from tlf.adam.series import Findings, looked_up
 from tlf.adam.units import convert
 from tlf.adam.variables import as_text
+from tlf.datasets.packed import by_value, pack
 from tlf.errors import DataError, MissingData, examples
 
 _TEXT, _NUMBER = pl.String(), pl.Float64()
@@ -81,18 +82,22 @@ def _recoded(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
 def _numbers(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
     """The number in each result. AVALQ keeps the `<` or `>`, and AVALC a result in words."""
     unstandardized = pl.col("AVAL").is_null() & pl.col("AVALC").is_null()
-    text = pl.when(unstandardized).then("_original").otherwise("AVALC")
-    frame = frame.with_columns(
+    text = pack(frame.select(pl.when(unstandardized).then("_original").otherwise("AVALC")).to_series())
+    return frame.with_columns(
         *(
             pl.when(unstandardized).then(pl.col(original)).otherwise(name).alias(name)
             for name, original in (("AVALU", "_original_unit"), ("ANRLO", "_original_low"), ("ANRHI", "_original_high"))
         ),
-        AVAL=pl.coalesce("AVAL", text.str.extract(_RESULT, 2).cast(pl.Float64)),
-        AVALC=text,
-        AVALQ=text.str.extract(_RESULT, 1),
-        _original=pl.col("_original").str.extract(_RESULT, 2).cast(pl.Float64),
+        AVAL=pl.coalesce("AVAL", text.computed(_number_in).unpacked()),
+        AVALC=text.unpacked(),
+        AVALQ=text.computed(lambda result: result.str.extract(_RESULT, 1)).unpacked(),
+        _original=by_value(frame["_original"], _number_in),
+        _number=text.computed(lambda result: result.str.contains(_RESULT).fill_null(True)).unpacked(),
     )
-    return frame.with_columns(_number=pl.col("AVALC").str.contains(_RESULT).fill_null(True))
+
+
+def _number_in(result: pl.Expr) -> pl.Expr:
+    return result.str.extract(_RESULT, 2).cast(pl.Float64)
 
 
 def _scaled(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
@@ -104,9 +109,9 @@ def _scaled(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
         _upper=pl.col("_word").str.to_uppercase(), _word=pl.col("_word").first().over("PARAMCD", "_rank")
     ).unique(["PARAMCD", "_upper"], keep="first")
     scaled = pl.col("PARAMCD").is_in(scales["PARAMCD"].to_list())
-    text = pl.coalesce("AVALC", as_text(frame["AVAL"]))
-    frame = frame.with_columns(_upper=text.str.strip_chars().str.to_uppercase())
-    frame = frame.join(scales, on=["PARAMCD", "_upper"], how="left", maintain_order="left")
+    text = frame["AVALC"].fill_null(pack(frame["AVAL"]).mapped(as_text).unpacked())
+    frame = frame.with_columns(_upper=by_value(text, lambda result: result.str.strip_chars().str.to_uppercase()))
+    frame = looked_up(frame, scales, ["PARAMCD", "_upper"])
     # A number off the scale, such as a concentration among dipstick results, must not pass for a rank.
     frame = frame.with_columns(
         AVAL=pl.when(scaled).then("_rank").otherwise("AVAL"),

@@ -25,14 +25,14 @@ def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
 def trace(workspace: Workspace, dataset: str) -> pl.DataFrame:
     """SRCDOM and SRCSEQ of each record of a dataset: the SDTM record that it came from, where it has one."""
     derived = workspace.derived(dataset)
-    frame = derived.frame
-    if {"SRCDOM", "SRCSEQ"} <= set(frame.columns):
-        return frame.select("SRCDOM", pl.col("SRCSEQ").cast(pl.Int64))
+    records, sequence = derived.packed, f"{dataset}SEQ"
+    if {"SRCDOM", "SRCSEQ"} <= set(records.columns):
+        return pl.DataFrame([records["SRCDOM"], records["SRCSEQ"].cast(pl.Int64)])
     if derived.parent:
-        return trace(workspace.owner(dataset), derived.parent).select(pl.all().gather(frame[PARENT]))
-    sequence = pl.col(f"{dataset}SEQ") if f"{dataset}SEQ" in frame.columns else pl.lit(None)
-    source = frame.with_columns(SRCDOM=pl.lit(dataset.partition(".")[0]), SRCSEQ=sequence.cast(pl.Int64))
-    return source.select("SRCDOM", "SRCSEQ")
+        return trace(workspace.owner(dataset), derived.parent).select(pl.all().gather(records[PARENT]))
+    numbers = records[sequence] if sequence in records.columns else pl.repeat(None, records.height, eager=True)
+    source = numbers.cast(pl.Int64).to_frame("SRCSEQ")
+    return source.with_columns(SRCDOM=pl.lit(dataset.partition(".")[0])).select("SRCDOM", "SRCSEQ")
 
 
 def _stacked(workspace: Workspace, name: str, settings: Settings) -> Derived:

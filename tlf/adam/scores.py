@@ -10,6 +10,7 @@ from tlf.adam.derived import Derived
 from tlf.adam.forms import item_name, read_forms
 from tlf.adam.score_lookups import index_values, norms_of
 from tlf.adam.workspace import Workspace
+from tlf.datasets.packed import Packed
 from tlf.errors import DefinitionError, MissingData
 from tlf.rounding import round_half_away
 from tlf.study.datasets.scores import Settings
@@ -50,7 +51,7 @@ def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
         left_out |= unscored
     if not parts:
         raise MissingData(f"{name} has no scale. {next(iter(left_out.values()))}")
-    frame = pl.concat(parts).sort("USUBJID", maintain_order=True)
+    frame = Packed.of(pl.concat(parts).sort("USUBJID", maintain_order=True))
     variables = {variable: Variable(label=label) for variable, label in _LABELS.items()}
     on_demand = {}
     if any(scale.reliability for scale in settings.scales.values()):
@@ -122,7 +123,7 @@ def _records(forms: pl.DataFrame, instrument: Instrument, code: str, scale: Scal
     )
 
 
-def _reliable_changes(workspace: Workspace, settings: Settings, frame: pl.DataFrame) -> pl.Series:
+def _reliable_changes(workspace: Workspace, settings: Settings, frame: Packed) -> pl.Series:
     """1.64 × √2 × SD × √(1 − reliability), as a whole number."""
     changes = pl.repeat(None, frame.height, dtype=pl.Float64, eager=True)
     for instrument in settings.instruments.values():

@@ -51,6 +51,12 @@ class Findings:
         return self.workspace.extend(frame, sql.names_in(expression), self.settings.source, self.key(setting))
 
 
+def looked_up(frame: pl.DataFrame, table: pl.DataFrame, on: Sequence[str], nulls_equal: bool = False) -> pl.DataFrame:
+    """A left join to a table with one record a key, which copies none of the frame's other variables."""
+    found = frame.select(on).join(table, on=on, how="left", nulls_equal=nulls_equal, maintain_order="left")
+    return frame.hstack(found.drop(on))
+
+
 def last_of(frame: pl.DataFrame, among: pl.Expr, groups: Sequence[str], order: Sequence[str | pl.Expr]) -> pl.Series:
     """True for the one record of each group that sorts last among those that meet `among`. Missing sorts first."""
     # Lazily, so that only the variables that decide are filtered and sorted.

@@ -1,11 +1,13 @@
 """Results in one unit for each parameter. What cannot be converted is reported, and has no AVAL."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import polars as pl
 
 from tlf.adam.expressions import without_noise
-from tlf.adam.series import Findings
+from tlf.adam.series import Findings, looked_up
+from tlf.datasets.packed import by_value
 from tlf.errors import examples
 from tlf.study.datasets.findings import Settings
 from tlf.study.measurements import Conversion, Parameter
@@ -29,14 +31,11 @@ def convert(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
     The standard result is taken if it is in that unit. Otherwise the original one goes first, as it was not rounded
     by an earlier conversion.
     """
-    frame = frame.with_columns(
-        _key=_spelling(findings.settings, pl.col("AVALU")),
-        _original_key=_spelling(findings.settings, pl.col("_original_unit")),
-    )
-    factors = _factors(findings.settings, frame)
-    frame = frame.join(factors, on=["PARAMCD", "_key"], how="left", maintain_order="left")
-    originals = factors.rename(lambda name: name if name == "PARAMCD" else f"_original{name}")
-    frame = frame.join(originals, on=["PARAMCD", "_original_key"], how="left", maintain_order="left")
+    factors, spelling = _factors(findings.settings, frame), partial(_spelling, findings.settings)
+    for side, unit in (("", "AVALU"), ("_original", "_original_unit")):
+        lines = factors.select("PARAMCD", "_key", pl.exclude("PARAMCD", "_key").name.prefix(side))
+        frame = looked_up(frame.with_columns(_key=by_value(frame[unit], spelling)), lines, ["PARAMCD", "_key"])
+        frame = frame.drop("_key")
 
     def converted(name: str, side: str) -> pl.Expr:
         return without_noise(pl.col(name) * pl.col(f"{side}_factor") + pl.col(f"{side}_shift"))
@@ -49,14 +48,14 @@ def convert(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
             for name, other in (("AVAL", "_original"), ("ANRLO", "_original_low"), ("ANRHI", "_original_high"))
         ),
         UNCONVFL=pl.when(pl.col("AVAL").is_not_null(), pl.col("_factor").is_null(), ~original).then(pl.lit("Y")),
-        AVALC=pl.coalesce("AVALC", pl.when(pl.col("_factor").is_null()).then(_text(pl.col("AVAL")))),
+        AVALC=pl.coalesce("AVALC", pl.when(pl.col("_factor").is_null()).then(by_value(frame["AVAL"], _text))),
         _unit=pl.coalesce(pl.when(original).then("_original_unit_shown"), "_unit_shown", "AVALU"),
     )
     _report(findings, frame.filter(pl.col("UNCONVFL") == "Y"))
     number = pl.col("_number") & pl.col("UNCONVFL").is_null()
-    qualified = pl.col("AVALQ") + _text(pl.col("AVAL").round_sig_figs(4))
+    qualified = pl.col("AVALQ") + _text(pl.when(pl.col("AVALQ").is_not_null()).then("AVAL").round_sig_figs(4))
     frame = frame.with_columns(AVALU="_unit", AVALC=pl.when(number).then(qualified).otherwise("AVALC"))
-    return _qualified(findings, frame.drop("_key", "_factor", "_shift", "_unit", "_unit_shown", "_number"))
+    return _qualified(findings, frame.drop("_factor", "_shift", "_unit", "_unit_shown", "_number"))
 
 
 def _text(number: pl.Expr) -> pl.Expr:
@@ -76,7 +75,7 @@ def _spelling(settings: Settings, unit: pl.Expr) -> pl.Expr:
 
 def _factors(settings: Settings, frame: pl.DataFrame) -> pl.DataFrame:
     """For each parameter and each unit that it can be in, the line that gives the unit shown."""
-    numeric = frame.filter(pl.col("AVAL").is_not_null())
+    numeric = frame.select("PARAMCD", "AVALU").filter(frame["AVAL"].is_not_null())
     counts = numeric.group_by("PARAMCD", "AVALU").len().sort("len", "AVALU", descending=[True, False], nulls_last=True)
     commonest = dict(counts.unique("PARAMCD", keep="first").select("PARAMCD", "AVALU").iter_rows())
     rows = [row for code, unit in commonest.items() for row in _lines(settings, code, unit)]

@@ -10,6 +10,7 @@ import polars as pl
 from tlf.adam import sql
 from tlf.adam.custom import call
 from tlf.adam.derived import ROW
+from tlf.datasets.packed import Column, pack
 from tlf.errors import DataError, DefinitionError, MissingData, examples
 from tlf.rounding import round_half_away
 from tlf.study.variables import Variable
@@ -17,19 +18,19 @@ from tlf.study.variables import Variable
 if TYPE_CHECKING:
     from tlf.adam.workspace import Workspace
 
-Earlier = Callable[[], pl.Series | None]
+Earlier = Callable[[], Column | None]
 _VALUE = "_value"
 
 
 def derive_variable(
     workspace: Workspace, dataset: str, name: str, rules: Sequence[Variable], delivered: Earlier
-) -> pl.Series | None:
+) -> Column | None:
     """The variable under the last of `rules`. A rule that uses the variable's own name gets what it was before."""
     if not rules:
         return delivered()
     *before, rule = rules
 
-    def earlier() -> pl.Series | None:
+    def earlier() -> Column | None:
         return derive_variable(workspace, dataset, name, before, delivered)
 
     key = f"datasets.{dataset.partition('.')[0]}.variables.{name}"
@@ -44,34 +45,34 @@ def derive_variable(
         if not (rule.qualifier or rule.optional):
             return None
         numeric = name.endswith("DT") or isinstance(rule.default, float)
-        height = workspace.derived(dataset).frame.height
-        values = pl.repeat(None, height, dtype=pl.Float64 if numeric else pl.String, eager=True)
-    values = _finished(values, name, rule, key)
-    if rule.warn_missing and values.null_count():
-        who = workspace.get(dataset)["USUBJID"].filter(values.is_null()).unique(maintain_order=True)
+        height = workspace.derived(dataset).packed.height
+        values = pack(pl.repeat(None, height, dtype=pl.Float64 if numeric else pl.String, eager=True))
+    # An inherited column holds the values of other records too, which need not be numbers.
+    values = pack(values.unpacked()) if rule.type == "number" else values
+    values = values.mapped(lambda distinct: _finished(distinct, name, rule, key))
+    if rule.warn_missing and (missing := values.unpacked().is_null()).any():
+        who = workspace.get(dataset)["USUBJID"].filter(missing).unique(maintain_order=True)
         workspace.warn(f"{dataset}.{name} is missing for {examples(who)}: {rule.warn_missing}")
     return values
 
 
-def _values(
-    workspace: Workspace, dataset: str, name: str, rule: Variable, earlier: Earlier, key: str
-) -> pl.Series | None:
+def _values(workspace: Workspace, dataset: str, name: str, rule: Variable, earlier: Earlier, key: str) -> Column | None:
     def own(names: Sequence[str]) -> pl.DataFrame:
         frame = workspace.get(dataset, [other for other in names if other != name], key=key)
         if name not in names:
             return frame
         if (values := earlier()) is None:
             raise MissingData(f"`{key}` uses {name}, which {dataset} does not have.")
-        return frame.with_columns(values.alias(name))
+        return frame.with_columns(values.unpacked().alias(name))
 
     if rule.derive:
-        return _from_code(workspace, own(rule.by), name, rule, key)
+        return pack(_from_code(workspace, own(rule.by), name, rule, key))
     if rule.source:
         this = [other.removeprefix(sql.THIS) for other in _names(rule) if other.startswith(sql.THIS)]
-        return _from_records(workspace, own([*rule.by, *this]), this, rule, key)
+        return pack(_from_records(workspace, own([*rule.by, *this]), this, rule, key))
     if rule.value is None and rule.flag is None and rule.cases is None:
         return earlier()
-    return _computed(own(_names(rule)), rule, key)
+    return pack(_computed(own(_names(rule)), rule, key))
 
 
 def _names(rule: Variable) -> list[str]:

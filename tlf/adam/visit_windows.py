@@ -3,7 +3,7 @@
 import polars as pl
 
 from tlf.adam import sql
-from tlf.adam.series import IN_TIME, Findings, backwards, last_of
+from tlf.adam.series import IN_TIME, Findings, backwards, last_of, looked_up
 from tlf.study.visits import BASELINE, Cycles, VisitWindow
 
 _WINDOW = ["AVISIT", "AVISITN", "AWTARGET", "AWTDIFF"]
@@ -13,10 +13,17 @@ _ORDER = ["_block", "N", "_position"]
 def assign_visits(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
     """Adds AVISIT, AVISITN, the window's variables and `_analysed`, and the records of LOCF."""
     settings = findings.settings
-    frame = frame.with_row_index("_record")
-    after = frame.filter("_post")
-    placed, visits = _by_windows(findings, after) if settings.windows else _as_collected(after)
-    frame = frame.join(placed.select("_record", *_WINDOW), on="_record", how="left", maintain_order="left")
+    if settings.windows:
+        # A sample has many results, and all fall in one window.
+        deciding = _deciding(findings, frame)
+        samples = deciding.filter("_post").unique(maintain_order=True).with_row_index("_record")
+        frame = frame.with_columns(looked_up(deciding, samples, deciding.columns, nulls_equal=True)["_record"])
+        placed, visits = _by_windows(findings, samples)
+    else:
+        frame = frame.with_row_index("_record")
+        after = frame.select("_record", "_unscheduled", "VISIT", "VISITNUM", "ADY").filter(frame["_post"])
+        placed, visits = _as_collected(after)
+    frame = looked_up(frame, placed.select("_record", *_WINDOW), ["_record"])
     frame = frame.drop("_record").with_columns(
         AVISIT=pl.when("_baseline").then(pl.lit(BASELINE)).otherwise("AVISIT"),
         AVISITN=pl.when("_baseline").then(0.0).otherwise("AVISITN"),
@@ -24,6 +31,16 @@ def assign_visits(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
     among = pl.col("_daily") & pl.col("AVISIT").is_not_null()
     frame = frame.with_columns(_analysed=last_of(frame, among, [*findings.series, "AVISIT"], _preference(findings)))
     return frame if settings.locf == "none" else pl.concat([frame, _carried_forward(findings, frame, visits)])
+
+
+def _deciding(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
+    """The variables that place a record in a window. Those of ADSL follow from USUBJID."""
+    settings, workspace = findings.settings, findings.workspace
+    expressions = [each for w in settings.windows for each in (w.where, w.start, w.end, w.day_one) if each]
+    named = sql.names_in(" , ".join([settings.day_one, *expressions]))
+    own = [name for name in named if name in frame.columns or workspace.is_own(settings.source, name)]
+    extended = workspace.extend(frame, own, settings.source, findings.key("windows"))
+    return extended.select(*dict.fromkeys(["USUBJID", "ADT", "_post", *own]))
 
 
 def _preference(findings: Findings) -> list[str | pl.Expr]:

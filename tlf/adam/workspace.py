@@ -12,6 +12,7 @@ from tlf.adam import sql
 from tlf.adam.derived import PARENT, ROW, Derived
 from tlf.adam.memory import Memory
 from tlf.adam.variables import derive_variable
+from tlf.datasets.packed import Column, Packed, pack
 from tlf.errors import Log, MissingData, NotReached, examples, suggest_code
 from tlf.sdtm.dates import complete_date, date_time
 from tlf.sdtm.labels import standard_label
@@ -43,18 +44,29 @@ class Workspace:
 
     def get(self, dataset: str, variables: Iterable[str] = (), where: str | None = None, key: str = "") -> pl.DataFrame:
         """`_row`, USUBJID and these variables, of the records that meet `where`. Errors name the setting `key`."""
-        frame = self._with(dataset, variables, key)
-        return frame.filter(self.holds(dataset, where, key or "where")) if where else frame
+        chosen = self.packed(dataset, variables, key)
+        return chosen.at(self.holds(dataset, where, key or "where").arg_true()) if where else chosen.unpacked()
+
+    def packed(self, dataset: str, variables: Iterable[str], key: str) -> Packed:
+        """The same of all records, for a caller that unpacks only some."""
+        records = self.derived(dataset).packed
+        columns = [Column(pl.int_range(records.height, dtype=pl.UInt32, eager=True).alias(ROW))]
+        for name in dict.fromkeys([*(["USUBJID"] if "USUBJID" in records.columns else []), *variables]):
+            column = self._variable(dataset, name)
+            if column is None:
+                raise self._lacking(dataset, name, key)
+            columns.append(column.named(name))
+        return Packed(columns, records.height)
 
     def evaluate(self, dataset: str, expression: str, key: str) -> pl.Series:
         """An SQL expression for each record. A variable alone keeps its type; see `sql.evaluate` otherwise."""
         names = sql.names_in(expression)
-        frame = self._with(dataset, names, key)
+        frame = self.get(dataset, names, key=key)
         return frame[names[0]] if names == (expression.strip().upper(),) else sql.evaluate(frame, expression, key)
 
     def holds(self, dataset: str, condition: str, key: str) -> pl.Series:
         def compute() -> pl.Series:
-            return sql.holds(self._with(dataset, sql.names_in(condition), key), condition, key)
+            return sql.holds(self.get(dataset, sql.names_in(condition), key=key), condition, key)
 
         return self.once(("holds", dataset, condition), f"`{key}` on {dataset}", compute)
 
@@ -62,16 +74,16 @@ class Workspace:
         """A frame under construction, with the variables that it lacks from `parent` (by `_parent`) or from ADSL."""
         for name in variables:
             if name not in frame.columns:
-                values = self._inherited(frame, parent, name)
+                values = self._inherited(Packed(map(Column, frame), frame.height), parent, name)
                 if values is None:
                     raise self._lacking(parent or "ADSL", name, key)
-                frame = frame.with_columns(values.alias(name))
+                frame = frame.with_columns(values.unpacked().alias(name))
         return frame
 
     def has(self, dataset: str, variable: str | None = None) -> bool:
         """Whether the data allows this dataset, and this variable of it."""
         try:
-            self.get(dataset, [variable] if variable else [])
+            self.packed(dataset, [variable] if variable else [], "")
         except MissingData:
             return False
         return True
@@ -80,9 +92,13 @@ class Workspace:
         """The variables of a dataset, but for those that it only has through ADSL."""
         derived = self.derived(dataset)
         inherited = self.owner(dataset).names(derived.parent) if derived.parent else []
-        names = [*inherited, *derived.frame.columns, *derived.variables, *derived.on_demand]
+        names = [*inherited, *derived.packed.columns, *derived.variables, *derived.on_demand]
         names += self.settings(dataset).variables
         return [name for name in dict.fromkeys(names) if not name.startswith("_")]
+
+    def is_own(self, dataset: str, name: str) -> bool:
+        """Whether a dataset has a variable other than through ADSL."""
+        return not {name, _iso_text(name)}.isdisjoint(self.names(dataset))
 
     def describe(self, dataset: str, name: str) -> Variable:
         """The label, categories and decimals of a variable, each from the nearest place that states it."""
@@ -90,7 +106,7 @@ class Workspace:
         found = [self.settings(dataset).variables.get(name), derived.variables.get(name)]
         if derived.parent:
             found.append(self.owner(dataset).describe(derived.parent, name))
-        if dataset not in ("ADSL", "DM") and "USUBJID" in derived.frame.columns and name not in self.names(dataset):
+        if dataset not in ("ADSL", "DM") and "USUBJID" in derived.packed.columns and name not in self.names(dataset):
             found.append(self.describe("ADSL", name))
         stated = [variable for variable in found if variable]
         return Variable(
@@ -176,7 +192,7 @@ class Workspace:
         derived: Derived
         if ready_made:
             derived = self._one_parameter(name, parameter) if parameter else rules.derive(self, name)
-            if parameter and derived.frame.is_empty():
+            if parameter and not derived.packed.height:
                 raise MissingData(f"The file of {name} has no PARAMCD {parameter}.")
         elif hasattr(rules, "derive_parameter"):
             derived = rules.derive_parameter(self, parameter) if parameter else self._stacked(name, rules.parameters)
@@ -201,62 +217,52 @@ class Workspace:
     def _one_parameter(self, dataset: str, parameter: str) -> Derived:
         if cause := self.derived(dataset).left_out.get(parameter):
             raise MissingData(f"{dataset} has no {parameter}: {cause}")
-        frame = self.get(dataset, ["PARAMCD"]).filter(pl.col("PARAMCD") == parameter)
+        chosen = self.packed(dataset, ["PARAMCD"], "")
+        frame = chosen.at(chosen.column("PARAMCD").mapped(lambda codes: codes == parameter).unpacked().arg_true())
         return Derived(frame.rename({ROW: PARENT}), parent=dataset)
 
-    def _with(self, dataset: str, variables: Iterable[str], key: str) -> pl.DataFrame:
-        frame = self.derived(dataset).frame
-        columns = [pl.int_range(frame.height, dtype=pl.UInt32, eager=True).alias(ROW)]
-        for name in dict.fromkeys([*(["USUBJID"] if "USUBJID" in frame.columns else []), *variables]):
-            values = self._variable(dataset, name)
-            if values is None:
-                raise self._lacking(dataset, name, key)
-            columns.append(values.alias(name))
-        return pl.DataFrame(columns)
-
-    def _variable(self, dataset: str, name: str) -> pl.Series | None:
-        if (owner := self.owner(dataset)) is not self and self._is_own(dataset, name):
+    def _variable(self, dataset: str, name: str) -> Column | None:
+        if (owner := self.owner(dataset)) is not self and self.is_own(dataset, name):
             return owner._variable(dataset, name)
         derived = self.derived(dataset)
-        if derived.delivered and name in derived.frame.columns:
-            return derived.frame[name]
+        if derived.delivered and name in derived.packed.columns:
+            return derived.packed.column(name)
         # The variables of a parameter that was chosen from its dataset are that dataset's.
         declared = {} if derived.parent == dataset.partition(".")[0] else self.settings(dataset).variables
         rules = [variable for variable in (derived.variables.get(name), declared.get(name)) if variable]
 
-        def compute() -> pl.Series | None:
+        def compute() -> Column | None:
             return derive_variable(self, dataset, name, rules, lambda: self._delivered(dataset, name))
 
         return self.once(("variable", dataset, name), f"{dataset}.{name}", compute)
 
-    def _is_own(self, dataset: str, name: str) -> bool:
-        return not {name, _iso_text(name)}.isdisjoint(self.names(dataset))
-
-    def _delivered(self, dataset: str, name: str) -> pl.Series | None:
+    def _delivered(self, dataset: str, name: str) -> Column | None:
         """A variable as the records have it, before any declaration of this dataset."""
         derived = self.derived(dataset)
         if name in derived.caveats:
             self.warn(derived.caveats[name])
-        if name in derived.frame.columns:
-            return derived.frame[name]
+        if name in derived.packed.columns:
+            return derived.packed.column(name)
         if name in derived.on_demand:
-            return derived.on_demand[name]()
+            return pack(derived.on_demand[name]())
         text, read = _iso_text(name), complete_date if name.endswith("DT") else date_time
-        if text in derived.frame.columns:
-            return derived.frame.select(read(pl.col(text))).to_series()
+        if text in derived.packed.columns:
+            return derived.packed.column(text).computed(read)
         if (declared := self.settings(dataset).variables.get(text)) and declared.qualifier:
-            return self._with(dataset, [text], "").select(read(pl.col(text))).to_series()
+            return self.packed(dataset, [text], "").column(text).computed(read)
         if dataset == "DM":
             return None
-        return self._inherited(derived.frame, derived.parent, name, subjects=dataset != "ADSL")
+        return self._inherited(derived.packed, derived.parent, name, subjects=dataset != "ADSL")
 
-    def _inherited(self, frame: pl.DataFrame, parent: str | None, name: str, subjects: bool = True) -> pl.Series | None:
-        if parent and self._is_own(parent, name) and (values := self._variable(parent, name)) is not None:
-            return values.gather(frame[PARENT])
-        if not subjects or "USUBJID" not in frame.columns or (values := self._variable("ADSL", name)) is None:
+    def _inherited(self, records: Packed, parent: str | None, name: str, subjects: bool = True) -> Column | None:
+        if parent and self.is_own(parent, name) and (column := self._variable(parent, name)) is not None:
+            return column.gathered(records[PARENT])
+        if not subjects or "USUBJID" not in records.columns or (column := self._variable("ADSL", name)) is None:
             return None
-        adsl = pl.DataFrame([self.derived("ADSL").frame["USUBJID"], values.alias("_value")])
-        return frame.select("USUBJID").join(adsl, on="USUBJID", how="left", maintain_order="left")["_value"]
+        adsl = pl.DataFrame([self.derived("ADSL").packed["USUBJID"], column.unpacked().alias("_value")])
+        return records.column("USUBJID").mapped(
+            lambda ours: ours.to_frame().join(adsl, on="USUBJID", how="left", maintain_order="left")["_value"]
+        )
 
     def _lacking(self, dataset: str, name: str, key: str) -> MissingData:
         known = self.names(dataset) + ([] if dataset == "DM" else self.names("ADSL"))

@@ -71,10 +71,11 @@ class Context:
         A record is there again for the total, unless `once`. `key` names the setting that gave the variables.
         """
         subjects = self.assigned if once else self.population
-        frame = self.workspace.get(dataset, variables, key=key)
+        chosen, frame = self.workspace.packed(dataset, variables, key), self.workspace.get(dataset)
         if where:
             frame = frame.filter(self.workspace.holds(dataset, where, "where"))
         frame = frame.join(subjects.frame.select("USUBJID", "arm"), on="USUBJID", maintain_order="left_right")
+        frame = chosen.at(frame[ROW]).with_columns(frame["arm"])
         self.results.sources[dataset.partition(".")[0]] = None
         return Records(dataset, frame, (*subjects.conditions, *filter(None, [where])), self.workspace)
 
@@ -87,8 +88,8 @@ class Context:
     def adding(self, records: Records, variables: Iterable[str], key: str) -> Records:
         """The records with more variables of their dataset."""
         wanted = [name for name in variables if name not in records.frame.columns]
-        values = self.workspace.get(records.dataset, wanted, key=key)
-        return records.replace(records.frame.with_columns(values[name].gather(records.frame[ROW]) for name in wanted))
+        chosen = self.workspace.packed(records.dataset, wanted, key)
+        return records.replace(records.frame.with_columns(chosen.at(records.frame[ROW], wanted)))
 
     def categorize(
         self,

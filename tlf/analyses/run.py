@@ -12,8 +12,14 @@ from tlf.study.sequential import Sequential
 
 
 def compute_results(workspace: Workspace, output: Output) -> Results:
-    """The results of an output, computed once however many outputs draw on them."""
+    """The results of an output. They hold its records, so they are kept only where other outputs draw on them."""
+    if output.id not in workspace.once("drawn on", "the outputs", lambda: _drawn_on(workspace)):
+        return _compute(workspace, output)
     return workspace.once(("results", output.model_dump_json()), output.id, lambda: _compute(workspace, output))
+
+
+def _drawn_on(workspace: Workspace) -> set[str]:
+    return {other for output in workspace.study.outputs for other in output.references().get("outputs", [])}
 
 
 def _compute(workspace: Workspace, output: Output) -> Results:

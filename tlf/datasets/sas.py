@@ -18,7 +18,9 @@ LOST = "\ufffd"
 def read_xpt(path: Path, encoding: str | None) -> Dataset:
     with path.open("rb") as file, mmap(file.fileno(), 0, access=ACCESS_READ) as content:
         layout = whole_layout(content, path)
-        dataset, _ = _read(path, "SAS transport file")
+    dataset, _ = _read(path, "SAS transport file")
+    # Mapped again, so that the pages that were searched above do not take memory beside the frame.
+    with path.open("rb") as file, mmap(file.fileno(), 0, access=ACCESS_READ) as content:
         columns, labels = [], dict(dataset.labels)
         for column, field in zip(dataset.frame, layout.fields, strict=True):
             if rows := _lost(column):

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import polars as pl
 
+from tlf.datasets.packed import Packed, pack
 from tlf.sdtm import standard
 from tlf.sdtm.dates import earliest_date
 
@@ -13,6 +14,9 @@ ENDS_AT_CUTOFF = ("EX", "EC", "SV")
 NO_SIGN_OF_LIFE = ("CO", "DD", "DV", "PP", *standard.TRIAL_DESIGN)
 NO_CONTACT = "DEATH|LOST TO FOLLOW|TERMINATED BY SPONSOR"
 UNRESOLVED = "NOT RECOVERED/NOT RESOLVED"
+_READ_WHOLE = ("AE", "DM", "DS", "SS")
+_CONCERNED = ("USUBJID", "DTC", "DT", "DY", "DUR", "OUT", "ENRF", "ENRTPT", "STAT", "OCCUR")
+"""How the variables end that cutting reads or changes in the other domains, which may be large."""
 Changes = dict[str, str | pl.Expr | None]
 
 
@@ -21,7 +25,7 @@ class Domains(Protocol):
 
     def has(self, name: str) -> bool: ...
 
-    def domain(self, name: str) -> pl.DataFrame: ...
+    def packed(self, name: str) -> Packed: ...
 
 
 def _text(frame: pl.DataFrame, variable: str) -> pl.Expr:
@@ -46,6 +50,10 @@ def _change(frame: pl.DataFrame, where: pl.Expr, changes: Changes) -> pl.DataFra
     )
 
 
+def _concerned(domain: Packed, name: str) -> pl.DataFrame:
+    return domain.unpacked(each for each in domain.columns if name in _READ_WHOLE or each.endswith(_CONCERNED))
+
+
 class Cut:
     def __init__(self, whole: Domains, cutoff: date) -> None:
         self._whole = whole
@@ -60,11 +68,21 @@ class Cut:
         more = {"SS": self._witnesses(), "DM": ["EX"]}.get(name, [])
         return list(dict.fromkeys([name, "DM", "DS", *more]))
 
-    def domain(self, name: str) -> pl.DataFrame:
+    def domain(self, name: str) -> Packed:
         absent = name == "SS" and not self._whole.has(name)
-        frame = standard.empty_domain(name) if absent else self._whole.domain(name)
-        if "USUBJID" not in frame.columns:
-            return frame
+        whole = Packed.of(standard.empty_domain(name)) if absent else self._whole.packed(name)
+        if "USUBJID" not in whole.columns:
+            return whole
+        if name in _READ_WHOLE:
+            return Packed.of(self._cut(whole.unpacked(), name))
+        left = self._cut(_concerned(whole, name).with_row_index("_row"), name)
+        columns = (
+            pack(left[each]) if each in left.columns else whole.column(each).gathered(left["_row"])
+            for each in whole.columns
+        )
+        return Packed(columns, left.height)
+
+    def _cut(self, frame: pl.DataFrame, name: str) -> pl.DataFrame:
         frame = frame.filter(~_is_in(self._entered_later))
         if name == "DM":
             frame = self._demographics(frame)
@@ -79,7 +97,8 @@ class Cut:
         return (earliest_date(iso) > self._cutoff).fill_null(False)
 
     def _or_empty(self, name: str) -> pl.DataFrame:
-        return self._whole.domain(name) if self._whole.has(name) else pl.DataFrame(schema={"USUBJID": pl.String})
+        absent = not self._whole.has(name)
+        return pl.DataFrame(schema={"USUBJID": pl.String}) if absent else self._whole.packed(name).unpacked()
 
     def _record_date(self, frame: pl.DataFrame, name: str) -> pl.Expr:
         """The start. Without one: an end that is not later, or else the date of collection or of the reference dose."""
@@ -138,7 +157,7 @@ class Cut:
         return dm
 
     def _last_dose(self) -> pl.Expr:
-        ex = self.domain("EX")
+        ex = self.domain("EX").unpacked()
         last = ex.group_by("USUBJID").agg(LAST=pl.coalesce(_text(ex, "EXENDTC"), _text(ex, "EXSTDTC")).max())
         return pl.col("USUBJID").replace_strict(last["USUBJID"], last["LAST"], default=None, return_dtype=pl.String)
 
@@ -176,7 +195,7 @@ class Cut:
         return [name for name in self._whole.names() if len(name) == 2 and name not in ("DM", *NO_SIGN_OF_LIFE)]
 
     def _seen_later(self, name: str) -> set[str]:
-        frame = self._whole.domain(name)
+        frame = _concerned(self._whole.packed(name), name)
         dates = [f"{name}STDTC", f"{name}ENDTC"] if f"{name}STDTC" in frame.columns else [f"{name}DTC"]
         seen = pl.any_horizontal(self._later(_text(frame, variable)) for variable in dates)
         seen &= _text(frame, f"{name}STAT").ne_missing("NOT DONE") & _text(frame, f"{name}OCCUR").ne_missing("N")

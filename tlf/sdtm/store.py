@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
 from tlf.datasets import Dataset
+from tlf.datasets.packed import Packed
 from tlf.errors import DataError, Log, MissingData, examples
 from tlf.sdtm import standard
 from tlf.sdtm.checks import Checks, Finding
@@ -24,6 +26,11 @@ from tlf.study.data import DataSettings
 from tlf.study.definition import Study
 
 
+class _Domain(NamedTuple):
+    records: Packed
+    labels: dict[str, str]
+
+
 class Sdtm:
     """Names of domains and look-up files may be given in any letter case."""
 
@@ -34,10 +41,10 @@ class Sdtm:
         self.study: Study | None = None
         """Once it is set, DM is checked against its ID and its arms."""
         self._logs: defaultdict[str, Log] = defaultdict(Log)
-        self._unchecked: dict[str, Dataset] = {}
+        self._unchecked: dict[str, _Domain] = {}
         self._parts: dict[str, list[tuple[str, int]]] = {}
         self._adam: dict[str, Dataset] = {}
-        self._domains: dict[str, Dataset] = {}
+        self._domains: dict[str, _Domain] = {}
         self._lookups: dict[str, pl.DataFrame] = {}
         self._cuts: dict[date, Sdtm] = {}
 
@@ -84,7 +91,7 @@ class Sdtm:
 
     def unchecked(self, name: str) -> pl.DataFrame:
         """A delivered domain, even if the checks find errors in it."""
-        return self._merged(name.upper()).frame
+        return self._merged(name.upper()).records.unpacked()
 
     def adam(self, name: str) -> Dataset:
         """An analysis dataset that was derived elsewhere. No cut-off applies to it."""
@@ -99,13 +106,16 @@ class Sdtm:
         return self._adam[name]
 
     def domain(self, name: str) -> pl.DataFrame:
-        return self._dataset(name.upper()).frame
+        return self.packed(name).unpacked()
+
+    def packed(self, name: str) -> Packed:
+        return self._dataset(name.upper()).records
 
     def labels(self, name: str) -> dict[str, str]:
         """The labels that the files give, and the standard's for the other variables."""
         dataset = self._dataset(name.upper())
         labels = {
-            each: dataset.labels.get(each) or standard_label(each, name.upper()) for each in dataset.frame.columns
+            each: dataset.labels.get(each) or standard_label(each, name.upper()) for each in dataset.records.columns
         }
         return {variable: label for variable, label in labels.items() if label}
 
@@ -137,17 +147,17 @@ class Sdtm:
     def _delivered(self, name: str) -> bool:
         return bool(self.source.files(name)) or name in self.source.names()
 
-    def _dataset(self, name: str) -> Dataset:
+    def _dataset(self, name: str) -> _Domain:
         if name not in self._domains:
             self._domains[name] = self._load(name)
             for warning in self.warnings(name):
                 self.log.warn(warning)
         return self._domains[name]
 
-    def _load(self, name: str) -> Dataset:
+    def _load(self, name: str) -> _Domain:
         if not self._delivered(name) and name in standard.NONE_RECORDED:
             self._logs[name].warn(f"There is no {name} domain in {self.source.place}: taken as none recorded.")
-            return Dataset(standard.empty_domain(name))
+            return _Domain(Packed.of(standard.empty_domain(name)), {})
         dataset = self._merged(name)
         # Frames in memory are the simulator's, and only `tlf check` looks at those.
         if isinstance(self.source, Folder) and _is_of_subjects(name):
@@ -159,16 +169,16 @@ class Sdtm:
         return dataset
 
     def _checks(self, name: str) -> Checks:
-        return Checks(name, self._merged(name).frame, self._parts[name])
+        return Checks(name, self._merged(name).records.unpacked(), self._parts[name])
 
     def _subjects(self) -> pl.DataFrame | None:
         """DM, if it can be read. Where it cannot, that is DM's error and no other domain's."""
         try:
-            return self._merged("DM").frame
+            return self._merged("DM").records.unpacked()
         except DataError:
             return None
 
-    def _merged(self, name: str) -> Dataset:
+    def _merged(self, name: str) -> _Domain:
         if name not in self._unchecked:
             if not self._delivered(name):
                 raise MissingData(f"There is no {name} domain in {self.source.place}.")
@@ -176,7 +186,7 @@ class Sdtm:
             if self._delivered(supp := f"SUPP{name}"):
                 origin = ", ".join(map(str, self.source.files(supp))) or supp
                 dataset = merge_qualifiers(dataset, self._joined(supp).frame, origin, self._logs[name])
-            self._unchecked[name] = dataset
+            self._unchecked[name] = _Domain(Packed.of(dataset.frame), dataset.labels)
         return self._unchecked[name]
 
     def _joined(self, name: str) -> Dataset:
@@ -217,8 +227,8 @@ class _CutSdtm(Sdtm):
     def adam(self, name: str) -> Dataset:
         return self._whole.adam(name)
 
-    def _load(self, name: str) -> Dataset:
-        return Dataset(self._cut.domain(name), self._whole.labels(name) if self._whole.has(name) else {})
+    def _load(self, name: str) -> _Domain:
+        return _Domain(self._cut.domain(name), self._whole.labels(name) if self._whole.has(name) else {})
 
 
 def _is_of_subjects(name: str) -> bool:

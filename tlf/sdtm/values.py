@@ -1,8 +1,11 @@
 """Gives each variable its type and spelling by its name, so that every format yields the same frame."""
 
+from functools import partial
+
 import polars as pl
 
 from tlf.datasets import Dataset
+from tlf.datasets.packed import pack
 from tlf.sdtm import standard
 from tlf.sdtm.date_text import iso_dates
 from tlf.sdtm.numbers import as_number, decimal_mark, whole_numbers, with_decimal_points
@@ -21,7 +24,8 @@ def typed(dataset: Dataset, domain: str, origin: str, settings: DataSettings) ->
     dates = [as_text(column) for column in frame if column.name.endswith("DTC") and column.name not in columns]
     epoch = "excel" if dataset.spreadsheet else None
     columns |= {column.name: column for column in iso_dates(dates, settings, epoch, origin)}
-    columns |= {column.name: _text(column, domain, settings, mark) for column in frame if column.name not in columns}
+    text = partial(_text, domain=domain, settings=settings, mark=mark)
+    columns |= {column.name: pack(column).mapped(text).unpacked() for column in frame if column.name not in columns}
     return Dataset(pl.DataFrame([columns[name] for name in frame.columns]), labels, dataset.label)
 
 
