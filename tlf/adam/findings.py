@@ -80,9 +80,12 @@ def derive(workspace: Workspace, name: str, settings: Settings) -> Derived:
         _preferred=findings.holds(frame, settings.prefer or "TRUE", "prefer"),
         _unscheduled=findings.holds(frame, settings.unscheduled, "unscheduled"),
     )
-    for step in (add_derived_parameters, _name_parameters, place_in_time, mark_usable, settle_days, mark_baseline):
+    steps = (add_derived_parameters, _name_parameters, place_in_time, mark_usable, settle_days, mark_baseline)
+    for step in (*steps, assign_visits, _compare_with_baseline):
         frame = step(findings, frame)
-    frame = _compare_with_baseline(findings, assign_visits(findings, frame))
+        # Column by column: where a step added records, polars would later copy the whole frame at once.
+        for place in range(frame.width):
+            frame.replace_column(place, frame.to_series(place).rechunk())
     labels = _LABELS
     if any(parameter.low or parameter.high for parameter in settings.parameters.values()):
         frame = at_baseline(findings, grade(findings, frame), {f"BTOXGR{end}": f"ATOXGR{end}" for end in "LHN"})

@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from tlf.adam import sql
+from tlf.adam.derived import PARENT
 from tlf.adam.expressions import without_noise
 from tlf.adam.series import Findings
 from tlf.adam.units import to_shown, unit_of
@@ -15,13 +17,13 @@ def grade(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
 
     A limit that uses BASE has it only after baseline, so a baseline grade never depends on itself.
     """
-    known = frame.with_row_index("_index").with_columns(BASE=pl.when("_post").then("BASE"))
-    rows = {code: part["_index"] for (code,), part in known.select("PARAMCD", "_index").group_by("PARAMCD")}
+    known = frame.with_columns(BASE=pl.when("_post").then("BASE"))
+    rows = {code: part["index"] for (code,), part in frame.select("PARAMCD").with_row_index().group_by("PARAMCD")}
     for letter, side in SIDES.items():
         grades, terms = pl.repeat(None, frame.height, dtype=pl.Float64, eager=True), {}
         for code, parameter in findings.settings.parameters.items():
             if (toxicity := getattr(parameter, side)) and code in rows:
-                grades.scatter(rows[code], _grades(findings, known[rows[code]], code, side, toxicity))
+                grades.scatter(rows[code], _grades(findings, known, rows[code], code, side))
                 terms[code] = toxicity.term
         term = pl.col("PARAMCD").replace_strict(terms, default=None, return_dtype=pl.String)
         frame = frame.with_columns(grades.alias(f"ATOXGR{letter}"), term.alias(f"ATOXDSC{letter}"))
@@ -32,10 +34,14 @@ def grade(findings: Findings, frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(ATOXGRN=pl.when((highest > 0) | ~undecided).then(highest))
 
 
-def _grades(findings: Findings, records: pl.DataFrame, code: str, side: str, toxicity: Toxicity) -> pl.Series:
+def _grades(findings: Findings, frame: pl.DataFrame, rows: pl.Series, code: str, side: str) -> pl.Series:
     """The highest grade whose limit the result is beyond. A missing limit on the way there leaves it unknown."""
+    parameter = findings.settings.parameter(code)
+    limits = _limits(findings, parameter, getattr(parameter, side))
+    used = {"USUBJID", PARENT, "AVAL", *(name for each in limits.values() for name in sql.names_in(str(each)))}
+    records = frame.select(name for name in frame.columns if name in used)[rows]
     value, graded = pl.col("AVAL"), pl.lit(0.0)
-    for level, stated in sorted(_limits(findings, findings.settings.parameter(code), toxicity).items()):
+    for level, stated in sorted(limits.items()):
         if stated == "":
             continue
         limit = pl.lit(stated, pl.Float64) if isinstance(stated, float) else None

@@ -10,6 +10,7 @@ import polars as pl
 from tlf.adam import sql
 from tlf.adam.custom import call
 from tlf.adam.derived import ROW
+from tlf.datasets import packed
 from tlf.datasets.packed import Column, pack
 from tlf.errors import DataError, DefinitionError, MissingData, examples
 from tlf.rounding import round_half_away
@@ -69,7 +70,10 @@ def _values(workspace: Workspace, dataset: str, name: str, rule: Variable, earli
         return pack(_from_code(workspace, own(rule.by), name, rule, key))
     if rule.source:
         this = [other.removeprefix(sql.THIS) for other in _names(rule) if other.startswith(sql.THIS)]
-        return pack(_from_records(workspace, own([*rule.by, *this]), this, rule, key))
+        records = own([*rule.by, *this])
+        # With `this`, each record is paired with all of its subject's, so a large dataset goes in parts.
+        parts = records.iter_slices(packed.LARGE) if this and records.height else [records]
+        return pack(pl.concat([_from_records(workspace, part, this, rule, key) for part in parts], rechunk=True))
     if rule.value is None and rule.flag is None and rule.cases is None:
         return earlier()
     return pack(_computed(own(_names(rule)), rule, key))

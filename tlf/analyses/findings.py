@@ -5,6 +5,7 @@ from typing import NamedTuple
 import polars as pl
 
 from tlf.adam.grades import SIDES
+from tlf.adam.series import looked_up
 from tlf.adam.variables import as_text
 from tlf.analyses.context import MISSING, Context
 from tlf.analyses.results import Records
@@ -31,7 +32,10 @@ class Measured(NamedTuple):
 
 def measured(context: Context, output: OverTime) -> Measured:
     rules = _rules(context, output.dataset)
-    records = context.records(output.dataset, [*_VARIABLES, *_FLAGS, *rules.by], output.where, "dataset")
+    records = context.records(output.dataset, ["PARAMCD"], output.where, "dataset")
+    if output.parameters:
+        records = records.replace(records.frame.filter(pl.col("PARAMCD").is_in(output.parameters)))
+    records = context.adding(records, [*_VARIABLES, *_FLAGS, *rules.by], "dataset")
     records = _with_headings(context, output, rules, records)
     low = [code for code in rules.parameters if rules.parameter(code).worse == "low"]
     badness = pl.when(pl.col("PARAMCD").is_in(low)).then(-pl.col("AVAL")).otherwise("AVAL")
@@ -69,16 +73,18 @@ def _with_headings(context: Context, output: OverTime, rules: Findings, records:
         for code in (code for code in output.parameters if code not in known):
             context.workspace.warn(f"{output.dataset} has no parameter {code}.{suggest_code(code, known)}")
         places = {code: float(place) for place, code in enumerate(output.parameters)}
-        frame = frame.filter(pl.col("PARAMCD").is_in(output.parameters))
         frame = frame.with_columns(PARAMN=pl.col("PARAMCD").replace_strict(places, return_dtype=pl.Float64))
         found = set(frame["PARAMCD"].unique())
         if found and (absent := [rules.parameter(code).label or code for code in places if code not in found]):
             context.results.note(f"There are no results of: {', '.join(absent)}.")
     if output.where and frame["POSTFL"].count() and not frame["ABLFL"].count():
         context.workspace.warn(f"{output.id}: `where` leaves no baseline record. `period` chooses among later ones.")
-    parts = [as_text(frame[name]).str.to_lowercase() for name in rules.by]
-    frame = frame.with_columns(PARAM=pl.concat_str("PARAM", *parts, separator=", ", ignore_nulls=True))
-    return records.replace(frame.with_columns(_heading=pl.struct("PARAMN", "PARAM").rank("dense").cast(pl.Int64)))
+    series = frame.select("PARAMN", "PARAM", *rules.by).unique()
+    parts = [as_text(series[name]).str.to_lowercase() for name in rules.by]
+    headings = series.with_columns(_name=pl.concat_str("PARAM", *parts, separator=", ", ignore_nulls=True))
+    headings = headings.with_columns(_heading=pl.struct("PARAMN", "_name").rank("dense").cast(pl.Int64))
+    frame = looked_up(frame, headings, series.columns, nulls_equal=True)
+    return records.replace(frame.with_columns(PARAM="_name").drop("_name"))
 
 
 def _toxicities(context: Context, records: Records) -> Records:

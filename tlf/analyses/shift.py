@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from tlf.adam.series import looked_up
 from tlf.analyses.context import MISSING, Context
 from tlf.analyses.counting import Tally, add_count
 from tlf.analyses.findings import CATEGORY, measured
@@ -15,7 +16,7 @@ def analyse(context: Context, output: Settings) -> None:
     found = measured(context, output)
     points = TimePoints(context, output, found)
     records, cells = points.records()
-    frame = records.frame.join(points.baseline.select(*SERIES, baseline=CATEGORY), on=SERIES, how="left")
+    frame = looked_up(records.frame, points.baseline.select(*SERIES, baseline=CATEGORY), SERIES)
     records = records.replace(frame.with_columns(pl.col("baseline").fill_null(MISSING)))
     everyone, before = Tally(records, _COLUMN), Tally(records, [*_COLUMN, "baseline"])
     after, shifted = Tally(records, [*_COLUMN, CATEGORY]), Tally(records, [*_COLUMN, "baseline", CATEGORY])

@@ -2,6 +2,7 @@
 
 import gc
 import os
+from contextlib import suppress
 
 _THREAD_POOLS = ("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
 
@@ -18,3 +19,12 @@ def limit_threads() -> None:
 def collect_seldom() -> None:
     """Imports and tables make millions of objects that live on, and Python would search them again and again."""
     gc.set_threshold(200_000, 10, 10)
+
+
+def release_memory() -> None:
+    """Frees the frames that cycles of objects hold, and has glibc return what the readers of large files left."""
+    import ctypes
+
+    gc.collect()
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").malloc_trim(0)

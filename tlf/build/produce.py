@@ -15,6 +15,7 @@ from tlf.build.data import open_workspace
 from tlf.build.freshness import CUT
 from tlf.build.job import Job
 from tlf.build.masking import Mask
+from tlf.build.process import release_memory
 from tlf.build.product import Order, Product
 from tlf.build.results_file import listing_csv, results_csv
 from tlf.errors import TlfError, unexpected
@@ -25,17 +26,22 @@ from tlf.layout.shell import lay_out
 from tlf.layout.table import Imprint, Table
 from tlf.study.output import Output
 
+_SECONDS_BETWEEN_RELEASES = 5
+
 
 class Producer:
     """Makes a job's outputs one by one, deriving what they share once."""
 
     def __init__(self, job: Job, simulated: bool, progress: Callable[[str, int, int], None]) -> None:
         self._job, self._study, self._simulated, self._progress = job, job.study, simulated, progress
-        self._mask = Mask(job.masked or ())
+        self._mask, self._since_release = Mask(job.masked or ()), 0.0
         _use_templates(tuple(path for folder in job.study.template_folders for path in sorted(folder.rglob("*"))))
 
     def produce(self, order: Order) -> Product:
         """An output that fails is a product with an error."""
+        if self._since_release > _SECONDS_BETWEEN_RELEASES:
+            release_memory()
+            self._since_release = 0.0
         product, start = Product(order.output.id), time.perf_counter()
         try:
             if self._job.mock:
@@ -48,6 +54,7 @@ class Producer:
             cause = error if isinstance(error, TlfError) else unexpected(error)
             product.error, product.exit_status = self._mask(f"{order.output.place}: {cause}"), cause.exit_status
         product.seconds = time.perf_counter() - start
+        self._since_release += product.seconds
         return product
 
     @cached_property
