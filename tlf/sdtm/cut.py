@@ -94,7 +94,8 @@ class Cut:
         return self._with_survivors(frame) if name == "SS" else frame
 
     def _later(self, iso: pl.Expr) -> pl.Expr:
-        return (earliest_date(iso) > self._cutoff).fill_null(False)
+        days = iso.unique(maintain_order=True)  # far fewer to read than there are records
+        return iso.is_in(days.filter(earliest_date(days) > self._cutoff).implode()).fill_null(False)
 
     def _or_empty(self, name: str) -> pl.DataFrame:
         absent = not self._whole.has(name)
