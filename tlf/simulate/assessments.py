@@ -14,8 +14,8 @@ INVESTIGATOR, INDEPENDENT = "INVESTIGATOR", "INDEPENDENT ASSESSOR"
 
 BURDENS = {
     "IMWG": ((0.8, 1), (0.55, 0.72), (0.15, 0.45), (0.02, 0.09), (0, 0), (0, 0)),
-    "RECIST": ((0.75, 1.12), (0.25, 0.65), (0, 0)),
-    "RANO": ((0.56, 1.15), (0.12, 0.44), (0, 0)),
+    "RECIST": ((0.73, 1.12), (0.25, 0.67), (0, 0)),
+    "RANO": ((0.53, 1.15), (0.08, 0.47), (0, 0)),
 }
 """The span of the disease burden, relative to baseline, at each step of the ladder. All keep clear of the limits."""
 
@@ -99,20 +99,24 @@ def read(reader: Reader, visits: list[Assessment], fate: Fate, disease: Disease,
     stable = "NON-CR/NON-PD" if disease.criteria == "RECIST" and not fate.measurable else "SD"
     readings: list[Reading] = []
     step, nadir, burden, new_lesion = 0, 1.0, None, dice.random() < 0.4 or not fate.measurable
+    usual: float | None = None  # where in each span this subject's disease lies
     for visit in visits:
         if not visit.evaluable:
             readings.append(Reading(visit, reader.name, "NE", None))
         elif visit.day >= reader.progression:
             # Growth from a small nadir would not meet the criteria's least absolute increase.
             new_lesion |= nadir < 0.3
-            burden = (1 if burden is None else burden) * dice.uniform(1.02, 1.25)
-            burden = burden if new_lesion and disease.criteria != "IMWG" else max(burden, 1.3 * nadir + 0.25)
+            burden = (1 if burden is None else burden) * (growth := dice.uniform(1.02, 1.25))
+            least = 1.3 * nadir + 0.25 * growth**4
+            burden = burden if new_lesion and disease.criteria != "IMWG" else max(burden, least)
             readings.append(Reading(visit, reader.name, "PD", burden, new_lesion))
         else:
             if visit.day >= reader.onset:
                 step = min(reader.depth, step + dice.choice((1, 2)))
-            low, high = spans[step]
-            burden = dice.uniform(low, high if burden is None else max(low, min(high, 1.08 * nadir)))
+            (low, high), chance = spans[step], dice.random()
+            usual = chance if usual is None else usual
+            ceiling = high if burden is None else max(low, 1.08 * nadir)
+            burden = min(low + (high - low) * (0.85 * usual + 0.15 * chance), ceiling)
             nadir = min(nadir, burden)
             readings.append(Reading(visit, reader.name, ladder[step] if step else stable, burden))
     return _with_false_progression(readings, dice) if fate.false_progression else readings
