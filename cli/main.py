@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from tlf.build.process import collect_seldom
+from tlf.build.process import tune_memory
 from tlf.errors import TlfError, unexpected
 from tlf.study.catalogue import built_in_studies
 
@@ -44,7 +44,7 @@ def _options(
 
 
 def main() -> None:
-    collect_seldom()
+    tune_memory()
     for stream in (sys.stdout, sys.stderr):
         # A log in a Windows code page lacks ≥ and its like.
         if isinstance(stream, io.TextIOWrapper):

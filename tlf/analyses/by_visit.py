@@ -26,6 +26,7 @@ def analyse(context: Context, output: Settings) -> None:
     if output.tabulate:
         _count(context, output, found, records, cells)
     else:
+        del found  # all the records, which may be millions
         _describe(context, output, records, cells)
 
 

@@ -15,7 +15,7 @@ from tlf.study.timepoints import OverTime
 
 CATEGORY = "category"
 _FLAGS = ["ABLFL", "POSTFL", "ANL01FL", "ANL02FL", "ANL03FL"]
-_VARIABLES = ["PARAMCD", "PARAM", "PARAMN", "PARAMDEC", "AVISIT", "AVISITN", "ADT", "AVAL", "AVALC", "DTYPE"]
+_VARIABLES = ["PARAMCD", "PARAM", "PARAMN", "PARAMDEC", "AVISIT", "AVISITN", "ADT", "AVAL", "DTYPE"]
 _GRADES = {str(level): f"Grade {level}" for level in range(5)}
 
 
@@ -43,7 +43,8 @@ def measured(context: Context, output: OverTime) -> Measured:
         frame = records.frame.drop_nulls("AVAL").with_columns(_rank="AVAL", _badness=badness)
         return Measured(records.replace(frame), rules, {}, {})
     if output.tabulate in ("result", "AVAL", "AVALC"):
-        return _results(output, rules, records.replace(records.frame.with_columns(_rank="AVAL", _badness=badness)))
+        frame = context.adding(records, ["AVALC"], "tabulate").frame.with_columns(_rank="AVAL", _badness=badness)
+        return _results(output, rules, records.replace(frame))
     if output.tabulate == "grade":
         return _ranked(context, rules, _toxicities(context, records), "_grade", output.categories or _GRADES)
     if output.tabulate == "ANRIND" and any(point.take == "worst" for point in output.at):

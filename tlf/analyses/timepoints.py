@@ -27,8 +27,7 @@ class TimePoints:
     def records(self) -> tuple[Records, list[dict[str, str]]]:
         """The records with their time point in AVISIT, and the keys of each parameter and time point, in order."""
         output = self._output
-        parts = [self._at(point).with_columns(_point=place) for place, point in enumerate(output.at)]
-        frame = pl.concat(parts)
+        frame = pl.concat(self._at(point).with_columns(_point=place) for place, point in enumerate(output.at))
         points = frame.select("AVISIT", "_point").unique(maintain_order=True)
         if (twice := points.filter(pl.col("AVISIT").is_duplicated())).height:
             raise DefinitionError(f"{twice['AVISIT'][0]} is a visit, and so cannot be a `label` in `at` too.")

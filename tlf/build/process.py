@@ -16,8 +16,12 @@ def limit_threads() -> None:
         os.environ.setdefault(name, "1")
 
 
-def collect_seldom() -> None:
-    """Imports and tables make millions of objects that live on, and Python would search them again and again."""
+def tune_memory() -> None:
+    """Imports and tables make millions of objects that live on, which Python would search again and again.
+
+    And polars' allocator, if it is not loaded yet, is to return freed pages at once: it would let them count as used.
+    """
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "muzzy_decay_ms:0")
     gc.set_threshold(200_000, 10, 10)
 
 

@@ -15,7 +15,7 @@ from multiprocessing.connection import Connection, wait
 from typing import cast
 
 from tlf.build.job import Job
-from tlf.build.process import collect_seldom, limit_threads
+from tlf.build.process import limit_threads, tune_memory
 from tlf.build.product import Order, Product
 
 Progress = Callable[[str, int, int], None]
@@ -125,7 +125,7 @@ def _lost(order: Order, cause: str) -> Product:
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     limit_threads()
-    collect_seldom()
+    tune_memory()
     from tlf.build.produce import Producer
 
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):
