@@ -44,6 +44,12 @@ def test_the_test_of_all_groups_equals_that_of_r(tmp_path):
     assert results.value("df", test="overall") == 3
 
 
+def test_a_model_of_groups_is_not_said_to_be_of_treatment(tmp_path):
+    cell = '[datasets.ADSL.variables]\nCELL = { categories = ["squamous", "smallcell", "adeno", "large"] }'
+    table = table_of(veterans(tmp_path, TABLE + 'group = "CELL"\ncomparisons = [["adeno", "large"]]', cell))
+    assert "Cox model with group as its only term" in " ".join(table.footnotes)
+
+
 def test_a_worked_case_in_weeks(tmp_path):
     # Active: 3/4 after week 1, and 3/4 × 1/2 after week 3. Control rests on 1/2 from week 1 to week 2.
     settings = TABLE.replace("days", "weeks") + "rates_at = [3, 5]\nfollow_up = true"

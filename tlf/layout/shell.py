@@ -68,6 +68,7 @@ class _Shell:
             "output": output,
             "conventions": study.conventions,
             "subjects": study.conventions.subjects,
+            "treatment": "group" if output.group else "treatment",
             "arms": study.columns(output),
             "comparisons": study.compared(output),
             "TOTAL": TOTAL,
