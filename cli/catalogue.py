@@ -2,7 +2,6 @@ import json
 from typing import Annotated
 
 import typer
-from rich.table import Table
 
 from . import options, terminal
 
@@ -42,6 +41,8 @@ def list_outputs(
 
 
 def _print_rows(rows: list[dict[str, str | list[str]]]) -> None:
+    from rich.table import Table
+
     lines = [[text if isinstance(text, str) else ", ".join(text) for text in row.values()] for row in rows]
     if not terminal.out.is_terminal:
         for line in lines:

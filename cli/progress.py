@@ -1,16 +1,20 @@
 """How a build goes: a bar in a terminal, plain lines in a log."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
+from typing import TYPE_CHECKING
 
 from tlf.build.make import Build, Listener
 from tlf.build.manifest import Entry
 from tlf.errors import examples
 
 from . import terminal
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
 
 
 class _Lines(Listener):
@@ -56,6 +60,8 @@ def reporting() -> Iterator[Listener]:
     if not terminal.out.is_terminal:
         yield _Lines()
         return
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     with Progress(*columns, console=terminal.out, transient=True) as progress:
         yield _Bar(progress)

@@ -6,11 +6,12 @@ A stale table is worse than a slow one, so where it is not certain that a change
 import datetime
 import hashlib
 import json
+import os
 import platform
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import distribution
 from importlib.resources import files
 from pathlib import Path
 
@@ -30,15 +31,25 @@ _USES_OTHER_SHELL = re.compile(rb"\{%[-+]?\s*(include|import|extends|from)\s+(?!
 
 @cache
 def versions() -> dict[str, str]:
-    return {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES.split()}}
+    return {"python": platform.python_version(), **{name: _version(name) for name in _PACKAGES.split()}}
+
+
+def _version(name: str) -> str:
+    """From the line that states it, as parsing all of each package's metadata would slow every start."""
+    package = distribution(name)
+    stated = re.search(r"^Version: (\S+)", package.read_text("METADATA") or "", re.MULTILINE)
+    return stated[1] if stated else package.version
 
 
 @cache
 def code_digest() -> str:
     """The source itself counts, as the version does not change with an edit in a checkout."""
     root = Path(__file__).parents[1]
-    paths = (path for path in root.rglob("*") if path.suffix in (".py", ".toml", ".json"))
-    return _digest(sorted((path.relative_to(root).as_posix(), digest_of(path)) for path in paths), versions())
+    sources = []
+    for folder, inner, names in os.walk(root):
+        inner[:] = sorted(set(inner) - {"__pycache__"})
+        sources += [Path(folder, name) for name in sorted(names) if re.fullmatch(r"\w.*\.(py|toml|json)", name)]
+    return _digest([(path.name, hashlib.sha256(path.read_bytes()).hexdigest()) for path in sources], versions())
 
 
 class Freshness:

@@ -21,9 +21,10 @@ def read_xpt(path: Path, encoding: str | None) -> Dataset:
     dataset, _ = _read(path, "SAS transport file")
     # Mapped again, so that the pages that were searched above do not take memory beside the frame.
     with path.open("rb") as file, mmap(file.fileno(), 0, access=ACCESS_READ) as content:
-        columns, labels = [], dict(dataset.labels)
+        columns, labels, damaged = [], dict(dataset.labels), _with_lost(dataset.frame)
         for column, field in zip(dataset.frame, layout.fields, strict=True):
-            if rows := _lost(column):
+            if column.name in damaged:
+                rows = column.str.contains(LOST, literal=True).arg_true().to_list()
                 cells = [layout.cell(content, row, field) for row in rows]
                 texts = {cell: decode(cell, encoding, path) for cell in dict.fromkeys(cells)}
                 column = column.clone().scatter(rows, [texts[cell] for cell in cells])
@@ -38,7 +39,7 @@ def read_sas7bdat(path: Path, encoding: str | None) -> Dataset:
     size = metadata["header_length"] + metadata["page_count"] * metadata["page_size"]
     if path.stat().st_size < size or dataset.frame.height > metadata["row_count"]:
         raise DataError(f"{path}: the file is truncated: it has {path.stat().st_size} of its {size} bytes.")
-    return _read_encoded(path, encoding) if any(map(_lost, dataset.frame)) else dataset
+    return _read_encoded(path, encoding) if _with_lost(dataset.frame) else dataset
 
 
 def _read(path: Path, kind: str) -> tuple[Dataset, dict[str, Any]]:
@@ -53,8 +54,8 @@ def _read(path: Path, kind: str) -> tuple[Dataset, dict[str, Any]]:
     return Dataset(frame, labels, metadata.get("file_label") or ""), metadata
 
 
-def _lost(column: pl.Series) -> list[int]:
-    return column.str.contains(LOST, literal=True).arg_true().to_list() if column.dtype == pl.String else []
+def _with_lost(frame: pl.DataFrame) -> list[str]:
+    return [found.name for found in frame.select(pl.col(pl.String).str.contains(LOST, literal=True).any()) if found[0]]
 
 
 def _read_encoded(path: Path, encoding: str | None) -> Dataset:

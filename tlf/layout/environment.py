@@ -42,6 +42,7 @@ def _environment(templates: tuple[Path, ...], escape: Escape | None) -> Sandboxe
         undefined=StrictUndefined,
         autoescape=escape is not None,
         finalize=finalize,
+        optimized=False,  # folding constants takes longer than it saves
         trim_blocks=True,
         lstrip_blocks=True,
         extensions=["jinja2.ext.loopcontrols"],

@@ -10,11 +10,13 @@ from tlf.errors import DataError, examples
 
 def as_text(column: pl.Series) -> pl.Series:
     """Trimmed text, null where blank. The number 701.0 gives `701`, and dates give ISO 8601."""
+    value = pl.first()
     if column.dtype.is_float():
-        column = column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        value = value.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
     elif column.dtype == pl.Datetime:
-        column = column.dt.to_string("%Y-%m-%dT%H:%M:%S")
-    return column.cast(pl.String).str.strip_chars().replace("", None)
+        value = value.dt.to_string("%Y-%m-%dT%H:%M:%S")
+    text = value.cast(pl.String).str.strip_chars()
+    return column.to_frame().select(pl.when(text != "").then(text)).to_series().alias(column.name)
 
 
 def upper_case_names(dataset: Dataset, origin: str) -> tuple[pl.DataFrame, dict[str, str]]:
