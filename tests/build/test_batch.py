@@ -40,6 +40,16 @@ def test_a_worker_that_dies_fails_its_output_alone(project):
     assert [entry["status"] for entry in project.entries.values()] == ["failed", "made", "made"]
 
 
+@pytest.mark.parametrize(("room", "alone"), [(10**6, False), (100, True)])
+def test_data_too_large_to_copy_is_built_in_one_process(project, monkeypatch, room, alone):
+    for name, value in {"_BYTES_OF_ALL_COPIES": room, "_OUTPUTS_WORTH_A_WORKER": 1, "_cores": lambda: 2}.items():
+        monkeypatch.setattr(f"tlf.build.workers.{name}", value)
+    project.write("study/derive.py", "import os\n\ndef tell(data):\n    raise ValueError(f'pid {os.getpid()}.')\n")
+    project.append("study/study.toml", '[datasets.ADSL.variables]\nAGE = { derive = "tell" }\n')
+    assert project.make() != 0
+    assert (int(re.search(r"pid (\d+)", project.entries[DEMOGRAPHICS]["error"])[1]) == os.getpid()) is alone
+
+
 def test_shards_divide_the_outputs(project):
     for shard in (1, 2):
         assert project.make("--shard", f"{shard}/2", out=project.root / str(shard)) == 0
