@@ -25,7 +25,6 @@ HEAVY = ("polars", "scipy", "lifelines", "matplotlib")
 class Bench:
     def __init__(self, scratch: Path, pilot: Path | None, repeats: int) -> None:
         self.scratch, self.pilot, self.repeats = scratch, pilot, repeats
-        self.long_listing: Run | None = None
 
     def listings(self) -> None:
         for copies, target in ((10, 15), (1, 3)):
@@ -39,7 +38,6 @@ class Bench:
             work = f"the pilot's AE listing, {rows:,} rows"
             faster(work, runs["rtf"], runs["peer"], "rtflite", target)
             if copies > 1:
-                self.long_listing = runs["peer"]
                 within("the same in DOCX", runs["docx"], runs["rtf"], "RTF", 2)
 
     def table(self) -> None:
@@ -51,11 +49,10 @@ class Bench:
     def study(self) -> None:
         again = [TLF, "make", "--study", "C16029", "--out", self.scratch / "out"]
         commands = {"cold": self._cold("C16029"), "again": lambda: again}
-        if self.long_listing is None:
-            commands["peer"] = self._peer("rtflite_listing", self._pilot(10)[1])
+        commands["peer"] = self._peer("rtflite_listing", self._pilot(10)[1])
         runs = side_by_side(commands, self.repeats)
         work = f"all {len(tlf.load_study('C16029').outputs)} outputs of C16029, cold"
-        within(work, runs["cold"], self.long_listing or runs["peer"], "rtflite's long listing", 0.6)
+        within(work, runs["cold"], runs["peer"], "rtflite's long listing", 0.6)
         within("the same again, nothing changed", runs["again"], runs["cold"], "cold", 0.1)
 
     def start(self) -> None:

@@ -37,6 +37,10 @@ class Job:
     debug: bool = False
     """Lets an unexpected exception through, instead of failing its output."""
 
+    def data_bytes(self) -> int:
+        files = self.data.iterdir() if self.data and self.data.is_dir() else ()
+        return sum(file.stat().st_size for file in files if file.is_file())
+
 
 def cutoff_named(study: Study, given: str | datetime.date | None) -> Cutoff | None:
     """A date, or the name of one of the study's looks."""

@@ -27,6 +27,7 @@ from tlf.layout.table import Imprint, Table
 from tlf.study.output import Output
 
 _SECONDS_BETWEEN_RELEASES = 5
+_BYTES_WORTH_RELEASES = 50 * 10**6
 
 
 class Producer:
@@ -34,12 +35,13 @@ class Producer:
 
     def __init__(self, job: Job, simulated: bool, progress: Callable[[str, int, int], None]) -> None:
         self._job, self._study, self._simulated, self._progress = job, job.study, simulated, progress
-        self._mask, self._since_release = Mask(job.masked or ()), 0.0
+        self._mask = Mask(job.masked or ())
+        self._large, self._since_release = job.data_bytes() > _BYTES_WORTH_RELEASES, 0.0
         _use_templates(tuple(path for folder in job.study.template_folders for path in sorted(folder.rglob("*"))))
 
     def produce(self, order: Order) -> Product:
         """An output that fails is a product with an error."""
-        if self._since_release > _SECONDS_BETWEEN_RELEASES:
+        if self._large and self._since_release > _SECONDS_BETWEEN_RELEASES:
             release_memory()
             self._since_release = 0.0
         product, start = Product(order.output.id), time.perf_counter()

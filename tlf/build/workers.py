@@ -30,7 +30,8 @@ def produce_all(
 ) -> Iterator[Product]:
     """The products, as they are finished. Without `jobs`, as many workers as cores, work and data allow."""
     if jobs is None:
-        jobs = min(_cores(), _MOST_BY_DEFAULT, len(orders) // _OUTPUTS_WORTH_A_WORKER, _copies_that_fit(job))
+        copies = _BYTES_OF_ALL_COPIES // (1 + job.data_bytes())  # each worker reads the data for itself
+        jobs = min(_cores(), _MOST_BY_DEFAULT, len(orders) // _OUTPUTS_WORTH_A_WORKER, copies)
     if (jobs := min(jobs, len(orders))) > 1 and not job.debug:
         yield from _in_workers(job, simulated, orders, jobs, progress)
     elif orders:
@@ -41,12 +42,6 @@ def produce_all(
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _copies_that_fit(job: Job) -> int:
-    """Each worker reads the data for itself."""
-    files = job.data.iterdir() if job.data and job.data.is_dir() else ()
-    return _BYTES_OF_ALL_COPIES // (1 + sum(file.stat().st_size for file in files if file.is_file()))
 
 
 @contextmanager

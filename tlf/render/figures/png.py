@@ -39,7 +39,7 @@ def _palette(pixels: NDArray[np.uint32]) -> tuple[NDArray[np.uint8], NDArray[np.
     counts = np.bincount(bins)
     used = np.flatnonzero(counts)
     levels = np.column_stack([used & 0x1F, used >> 5 & 0x1F, used >> 10])
-    colours = levels * 255 // 31
+    colours = (levels * 255 // 31).astype(np.float32)  # exact, and numpy multiplies floats much faster
     palette = colours[np.argsort(-counts[used], kind="stable")[:_COLOURS]]
     nearest = np.zeros(len(counts), dtype=np.uint8)
     nearest[used] = ((palette**2).sum(axis=1) - 2 * colours @ palette.T).argmin(axis=1)
