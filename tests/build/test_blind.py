@@ -202,6 +202,9 @@ def texts_of(name, content):
 def test_no_file_of_a_built_in_trial_names_an_arm_and_its_main_tables_survive(tmp_path, monkeypatch, capsys):
     from matplotlib.backends.backend_agg import RendererAgg
 
+    from tlf.render.figures import label
+
+    label._ink.cache_clear()  # or a text that an earlier test drew would be reused unseen
     drawn, draw = [], RendererAgg.draw_text
     monkeypatch.setattr(RendererAgg, "draw_text", lambda *given, **more: (drawn.append(given[4]), draw(*given, **more)))
     assert tlf("C16029", "simulate", "--out", tmp_path / "sdtm", "--subjects", 30, "--format", "parquet") == 0
