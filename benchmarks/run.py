@@ -48,9 +48,8 @@ class Bench:
 
     def study(self) -> None:
         again = [TLF, "make", "--study", "C16029", "--out", self.scratch / "out"]
-        commands = {"cold": self._cold("C16029"), "again": lambda: again}
-        commands["peer"] = self._peer("rtflite_listing", self._pilot(10)[1])
-        runs = side_by_side(commands, self.repeats)
+        peer = self._peer("rtflite_listing", self._pilot(10)[1])
+        runs = side_by_side({"cold": self._cold("C16029"), "again": lambda: again, "peer": peer}, self.repeats)
         work = f"all {len(tlf.load_study('C16029').outputs)} outputs of C16029, cold"
         within(work, runs["cold"], runs["peer"], "rtflite's long listing", 0.6)
         within("the same again, nothing changed", runs["again"], runs["cold"], "cold", 0.1)

@@ -71,9 +71,7 @@ class Context:
         A record is there again for the total, unless `once`. `key` names the setting that gave the variables.
         """
         subjects = self.assigned if once else self.population
-        chosen, frame = self.workspace.packed(dataset, variables, key), self.workspace.get(dataset)
-        if where:
-            frame = frame.filter(self.workspace.holds(dataset, where, "where"))
+        chosen, frame = self.workspace.packed(dataset, variables, key), self.workspace.get(dataset, where=where)
         frame = frame.join(subjects.frame.select("USUBJID", "arm"), on="USUBJID", maintain_order="left_right")
         frame = chosen.at(frame[ROW]).with_columns(frame["arm"])
         self.results.sources[dataset.partition(".")[0]] = None

@@ -34,7 +34,7 @@ def measured(context: Context, output: OverTime) -> Measured:
     rules = _rules(context, output.dataset)
     records = context.records(output.dataset, ["PARAMCD"], output.where, "dataset")
     if output.parameters:
-        records = records.replace(records.frame.filter(pl.col("PARAMCD").is_in(output.parameters)))
+        records = records.where(pl.col("PARAMCD").is_in(output.parameters))
     records = context.adding(records, [*_VARIABLES, *_FLAGS, *rules.by], "dataset")
     records = _with_headings(context, output, rules, records)
     low = [code for code in rules.parameters if rules.parameter(code).worse == "low"]

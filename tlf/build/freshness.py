@@ -6,7 +6,6 @@ A stale table is worse than a slow one, so where it is not certain that a change
 import datetime
 import hashlib
 import json
-import os
 import platform
 import re
 from collections.abc import Iterable, Iterator
@@ -45,11 +44,8 @@ def _version(name: str) -> str:
 def code_digest() -> str:
     """The source itself counts, as the version does not change with an edit in a checkout."""
     root = Path(__file__).parents[1]
-    sources = []
-    for folder, inner, names in os.walk(root):
-        inner[:] = sorted(set(inner) - {"__pycache__"})
-        sources += [Path(folder, name) for name in sorted(names) if re.fullmatch(r"\w.*\.(py|toml|json)", name)]
-    return _digest([(path.name, hashlib.sha256(path.read_bytes()).hexdigest()) for path in sources], versions())
+    paths = (path for path in root.rglob("*") if path.suffix in (".py", ".toml", ".json"))
+    return _digest(sorted((path.relative_to(root).as_posix(), digest_of(path)) for path in paths), versions())
 
 
 class Freshness:
